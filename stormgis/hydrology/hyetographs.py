@@ -57,13 +57,19 @@ class Hyetograph:
         return self.step * len(self.intensity)
 
     def reservoir_for(self, peak: Array) -> Array:
-        """The α at which a sheet of water, with dy/dt = i − α y^(5/3), peaks at this outflow per unit area."""
+        """The α at which a sheet of water, with dy/dt = i − α y^(5/3), peaks at this outflow per unit area.
+
+        A peak that is out of reach is neared in the first of the heaviest blocks, so that steady rain all runs off.
+        """
         alpha = np.geomspace(1e-4, 1e2, 200)
-        level, most, parts = np.zeros(len(alpha)), np.zeros(len(alpha)), int(np.ceil(self.step / 2))
+        level, outflow, parts = np.zeros(len(alpha)), [], int(np.ceil(self.step / 2))
         for rain in self.intensity:
             for _ in range(parts):  # implicit in the outflow's slope, so that a quick catchment stays stable
                 drain = alpha * level ** (2 / 3)
                 level = level + (rain - drain * level) / (parts / self.step + 5 / 6 * drain)
-            most = np.maximum(most, alpha * level ** (5 / 3))
-        wanted = np.minimum(peak, NEAREST * self.intensity.max())
-        return np.asarray(np.exp(np.interp(wanted, np.maximum.accumulate(most), np.log(alpha))))
+            outflow.append(alpha * level ** (5 / 3))
+        top = self.intensity.max()
+        first = outflow[np.argmax(np.isclose(self.intensity, top, rtol=1e-6, atol=0))]
+        fitted = np.interp(peak, np.maximum.accumulate(np.max(outflow, axis=0)), np.log(alpha))
+        quickest = np.interp(NEAREST * top, np.maximum.accumulate(first), np.log(alpha))
+        return np.asarray(np.exp(np.where(peak < NEAREST * top, fitted, quickest)))

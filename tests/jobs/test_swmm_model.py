@@ -11,7 +11,7 @@ import pytest
 from networks import FEET, METRES, SHARED, layers, needs_shared, run
 from pytest import approx
 from swmm.toolkit import solver
-from swmm.toolkit.shared_enum import ObjectType
+from swmm.toolkit.shared_enum import ObjectType, SubcatchResult
 from towns import manning, normal_depth, town
 
 import stormgis
@@ -36,6 +36,28 @@ def engine(path):
     error = max(map(abs, solver.swmm_get_mass_balance()))
     solver.swmm_close()
     return flows, runoff, error
+
+
+def translated_peak(path, pipes):
+    """The peak at the outfall if pipes stored nothing, and passed runoff on at 5/3 of their velocity.
+
+    By Manning's law, that is the speed of a wave in a wide channel, and none in a pipe is faster.
+    """
+    pipes = pipes.set_index("from_id")
+
+    def minutes(node):
+        return 3 / 5 * pipes.travel[node] + minutes(pipes.to_id[node]) if node in pipes.index else 0
+
+    solver.swmm_open(str(path), f"{path}.rpt", f"{path}.out")
+    solver.swmm_start(False)
+    areas, runoff = range(solver.project_get_count(ObjectType.SUBCATCH)), []
+    lags = [minutes(solver.project_get_id(ObjectType.SUBCATCH, at).partition("~")[0]) for at in areas]
+    while solver.swmm_stride(5):
+        runoff.append([solver.subcatch_get_result(at, SubcatchResult.RUNOFF) for at in areas])
+    solver.swmm_end()
+    solver.swmm_close()
+    time = np.arange(len(runoff)) * 5 / 60
+    return sum(np.interp(time - lag, time, flow) for lag, flow in zip(lags, np.transpose(runoff))).max()
 
 
 def chain(names, sections, head, **last):
@@ -68,6 +90,19 @@ def test_a_subcatchment_peaks_at_the_rational_flow(tmp_path, crs, a, per_unit, m
     _, runoff, error = engine(tmp_path / "m.inp")
     assert runoff["A~land"] == approx(share * 0.6 * 2 * a / (minutes + 8) ** 0.8 * per_unit, rel=0.01)
     assert error < 2
+
+
+@pytest.mark.parametrize(
+    ("crs", "rain", "size", "per_unit"), [(METRES, 50, 900, 1 / 360), (FEET, 2, 36, 43560 / 43200)]
+)
+def test_steady_rain_for_longer_than_the_time_of_concentration_gives_cia(crs, rain, size, per_unit):
+    nodes, pipes = chain("ABCD", [{"diameter": size}] * 3, {"area": 2, "runoff_c": 0.6, "inlet_time": 20})
+    nodes["B"][2].update(area=1, runoff_c=0.9, inlet_time=5)
+    nodes["C"][2].update(area=3, runoff_c=0.3, inlet_time=12)
+    pipes, _, _ = run("simulate", nodes, pipes, crs, idf_formula=[rain, 0, 0], exact_rational=True)
+    cia = np.cumsum([1.2, 0.9, 0.9]) * rain * per_unit
+    assert pipes.q_design.to_numpy() == approx(cia)
+    assert pipes.q_sim.to_numpy() == approx(cia, rel=0.001)
 
 
 def test_every_shape_and_awkward_name_survives_the_engine_and_the_round_trip(tmp_path):
@@ -154,11 +189,18 @@ def test_swmm_captures_what_our_inlets_do(kind):
     assert pipes.q_sim.tolist() == approx([nodes.q_capture["A"], 0.06], rel=0.05) and "continuity" in codes(issues)
 
 
-@pytest.mark.parametrize("settings", [{}, {"inlet_capture": True, "units": "us"}, {"system": "sanitary"}])
+@pytest.mark.parametrize(
+    "settings", [{}, {"units": "us"}, {"inlet_capture": True, "units": "us"}, {"system": "sanitary"}]
+)
 def test_the_demo_agrees_with_its_simulation(tmp_path, settings):
     stormgis.demo(output=tmp_path / "d.gpkg", profiles=False, **settings)
     result = stormgis.simulate(tmp_path / "d.gpkg", model=tmp_path / "d.inp", engine_report=tmp_path / "d.rpt")
     assert result.pipes.q_sim.to_numpy() == approx(result.pipes.q_design.to_numpy(), rel=0.25)
+    last = result.pipes.loc[result.pipes.q_design.idxmax()]
+    if "system" in settings:  # the model peaks all sewage by the outfall's factor
+        assert result.pipes.q_sim.to_numpy() == approx(result.pipes.q_average.to_numpy() * last.peaking, rel=0.001)
+    else:  # the storm holds the rational depth in the time of concentration, and storage only lowers a peak
+        assert last.q_design <= last.q_sim <= translated_peak(tmp_path / "d.inp", result.pipes)
     assert "continuity" in codes(result.issues)
     assert not re.search("ERROR|WARNING", (tmp_path / "d.rpt").read_text())
     stormgis.import_(tmp_path / "d.inp", output=tmp_path / "again.gpkg")
