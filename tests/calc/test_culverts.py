@@ -102,10 +102,7 @@ def swmm_headwaters(folder, cases):
 
 
 def test_headwaters_agree_with_swmm(tmp_path):
-    """Submerged inlets, and outlet control. SWMM's mitered slope term of 7 S is corrected to HDS-5's 0.7 S.
-
-    Unsubmerged inlets are tested in closed form, since SWMM's depths there do not satisfy the equation.
-    """
+    """Submerged inlets, and outlet control. SWMM's mitered slope term of 7 S is corrected to HDS-5's 0.7 S."""
     cases = [(entrance, 75, 0.03, 0, 0) for entrance in ENTRANCES]
     cases += [("square_headwall", 50, 0.002, 5, 0.5), ("box_parallel", 60, 0.002, 5, 0.7)]
     theirs = swmm_headwaters(tmp_path, cases) - [3 * 6.3 * c[2] * (c[0] == "metal_mitered") for c in cases]
@@ -113,3 +110,17 @@ def test_headwaters_agree_with_swmm(tmp_path):
         ours = calc("culvert", units="us", entrance=entrance, flow=flow, slope=slope, tailwater_depth=tail, length=60,
                     n=0.013, diameter=36, width=36 if entrance.startswith("box") else None)  # fmt: skip
         assert ours["headwater" if tail else "hw_inlet"] == approx(depth, rel=0.001), (entrance, flow)
+
+
+def test_an_unsubmerged_inlet_agrees_with_the_root_that_swmm_finds(tmp_path):
+    """SWMM seeks critical depth between 0.01 h and h, and returns the flow at the last depth that it tried.
+
+    Here it finds the root in one step, and then tries the depth halfway from there to the first midpoint, 0.505 h.
+    """
+    flows = np.array([3, 5, 10, 15, 20])
+    heads = swmm_headwaters(tmp_path, [("box_flared", flow, 0.03, 0, 0) for flow in flows])
+    roots = 2 * ((flows / 3) ** 2 / 32.2) ** (1 / 3) - 0.505 * heads
+    for root, head in zip(roots, heads):
+        ours = calc("culvert", units="us", entrance="box_flared", flow=3 * (32.2 * root**3) ** 0.5, slope=0.03,
+                    length=60, n=0.013, diameter=36, width=36)  # fmt: skip
+        assert ours["hw_inlet"] == approx(head, rel=0.001)
