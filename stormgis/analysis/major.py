@@ -67,22 +67,21 @@ class Sharing:
 class Dual:
     """Streets and pipes as one graph.
 
-    A pipe carries its own `side` flow, and its `share` of the rest that its structure sends on. `resistance` is
-    the head that it loses when full, with the exit, over the square of the flow.
+    A pipe's `resistance` is the head that it loses when full, with the exit, over the square of the flow.
     """
 
     def __init__(self, system: System, streets: Streets, runoff: Array) -> None:
         network, size = system.network, len(runoff)
         self.system, self._streets, self._runoff = system, streets, runoff
-        pipes, every = network.pipes, np.arange(size)
-        self.share, self.side = Routing.as_drawn(network).share, np.zeros(len(pipes))
+        pipes, nodes, every = network.pipes, network.nodes, np.arange(size)
+        self._pump_rate = np.where(network.is_pump & nodes.is_given("pump_rate"), nodes.pump_rate, np.nan)
         conduit, unit = system.conduit, np.ones(len(pipes))
         self.resistance = conduit.friction_slope(unit, conduit.rise) * pipes.length + velocity_head(
             1 / conduit.full.area
         )
         self._leaving = Groups(pipes.up, size)
         # An inlet with no pipe has a lead to the structure that it drains to.
-        self._lead = np.where(network.nodes.drains_to == every, -1, network.nodes.drains_to)
+        self._lead = np.where(nodes.drains_to == every, -1, nodes.drains_to)
         leads, links = np.flatnonzero(self._lead >= 0), np.flatnonzero(streets.to >= 0)
         a, b = np.r_[pipes.up, leads], np.r_[pipes.dn, self._lead[leads]]
         ring = pieces(np.r_[a, links], np.r_[b, streets.to[links]], size, strong=True)
@@ -92,20 +91,20 @@ class Dual:
         self._order = [np.unique(a[wave]) for wave in waves(a, b, size + 1)]
         self._carried = np.zeros(size)
 
-    def divide(self, room: Array) -> Sharing:
-        """With pipes that take no more than `room` at each structure."""
-        nodes = self.system.network.nodes
-        room = np.fmin(
-            room, np.where(self.system.network.is_pump & nodes.is_given("pump_rate"), nodes.pump_rate, np.nan)
-        )
+    def divide(self, room: Array, share: Array, side: Array) -> Sharing:
+        """With pipes that take no more than `room` at each structure.
+
+        A pipe carries its own `side` flow, and its `share` of the rest that its structure sends on.
+        """
+        room = np.fmin(room, self._pump_rate)
         for _ in range(CIRCUITS):
-            sharing = self._pass(room)
+            sharing = self._pass(room, share, side)
             self._carried = sharing.street * self._late
             if sharing.settled.all():
                 break
         return sharing
 
-    def _pass(self, room: Array) -> Sharing:
+    def _pass(self, room: Array, share: Array, side: Array) -> Sharing:
         streets, pipes, size = self._streets, self.system.network.pipes, len(room)
         surface = np.append(self._runoff * streets.is_inlet, 0.0)
         np.add.at(surface, streets.to, self._carried)
@@ -116,7 +115,7 @@ class Dual:
             taken[at] = np.minimum(piped[at] + captured[at], room[at])
             street[at] = np.maximum(surface[at] + piped[at] - taken[at], 0)
             owner, out = self._leaving.of(at)
-            flow[out] = (taken[at] - total(owner, self.side[out], len(at)))[owner] * self.share[out] + self.side[out]
+            flow[out] = (taken[at] - total(owner, side[out], len(at)))[owner] * share[out] + side[out]
             np.add.at(piped, np.r_[pipes.dn[out], self._lead[at]], np.r_[flow[out], taken[at]])
             np.add.at(surface, streets.to[at], street[at] * ~self._late[at])
         settled = np.isclose(street * self._late, self._carried, rtol=1e-9, atol=1e-12)
@@ -132,18 +131,16 @@ class Dual:
 
     def grade(self, sharing: Sharing, tailwater: Array, earlier: Grade | None = None) -> Grade:
         """A pipe that runs backwards is still water, which stands lower by what the pipe loses when full."""
-        stream = Stream(self.system, np.maximum(sharing.flow, 0), np.zeros(len(self.side), bool), tailwater)
+        stream = Stream(self.system, np.maximum(sharing.flow, 0), np.zeros(len(sharing.flow), bool), tailwater)
         return Grade(stream, self.system.network.order, earlier, self.resistance * np.minimum(sharing.flow, 0) ** 2)
 
 
 def just_full(dual: Dual) -> Sharing:
     """Each pipe takes its capacity, and one that lacks data takes all."""
-    system, pipes = dual.system, dual.system.network.pipes
-    slope = np.nan_to_num((pipes.invert_up - pipes.invert_dn) / pipes.length)
-    capacity = np.where(system.sound, system.conduit.capacity(slope), np.inf)
-    room = total(pipes.up, capacity, len(system.spill))
+    system, network, up = dual.system, dual.system.network, dual.system.network.pipes.up
+    capacity = np.where(system.sound, system.capacity, np.inf)
+    room = total(up, capacity, len(network.nodes))
     by_capacity = (room > 0) & np.isfinite(room)
-    dual.share = np.where(by_capacity[pipes.up], capacity / np.where(by_capacity, room, 1)[pipes.up], dual.share)
-    return dual.divide(
-        np.where((system.network.leaving == 0) | (system.network.nodes.kind == "junction"), np.inf, room)
-    )
+    share = np.where(by_capacity[up], capacity / np.where(by_capacity, room, 1)[up], Routing.as_drawn(network).share)
+    room[(network.leaving == 0) | (network.nodes.kind == "junction")] = np.inf
+    return dual.divide(room, share, np.zeros(len(up)))

@@ -47,12 +47,12 @@ def surcharged(dual: Dual, tailwater: Array) -> Sharing:
     """
     system, pipes, size = dual.system, dual.system.network.pipes, len(tailwater)
     main = leader(pipes.up, np.where(system.sound, -pipes.invert_up - 1e-9 * dual.resistance, np.inf), size)
-    dual.share = (main[pipes.up] == np.arange(len(pipes))) * 1.0
-    beside = (dual.share == 0) & system.sound & system.sound[main[pipes.up]]
+    share, side = (main[pipes.up] == np.arange(len(pipes))) * 1.0, np.zeros(len(pipes))
+    beside = (share == 0) & system.sound & system.sound[main[pipes.up]]
     rim, room, grade = system.spill, np.full(size, np.inf), None
     at_rims, at_splits = _Steps(size), _Steps(len(pipes))
     for _ in range(ROUNDS):
-        sharing = dual.divide(room)
+        sharing = dual.divide(room, share, side)
         grade = dual.grade(sharing, tailwater, grade)
         over, spills = np.nan_to_num(grade.level - rim), sharing.excess > 0
         below, resistance = _pinned_below(dual, grade, main, spills | (over > 0))
@@ -62,15 +62,15 @@ def surcharged(dual: Dual, tailwater: Array) -> Sharing:
 
         # With no flow forwards, the water below counts, and only as far as it stands above this pipe's sill.
         level = grade.needs[main[pipes.up]]
-        closed = (dual.side <= 0) & (level < grade.needs) | (dual.side < 0)
+        closed = (side <= 0) & (level < grade.needs) | (side < 0)
         needs = np.where(closed, grade.tail, grade.needs)
         level = np.where(closed, np.maximum(level, pipes.invert_up), level)
-        uneven = beside & (np.abs(needs - level) > CLOSE) & ((dual.side != 0) | ~closed | (needs > level))
+        uneven = beside & (np.abs(needs - level) > CLOSE) & ((side != 0) | ~closed | (needs > level))
         shift = at_splits(uneven, needs - below, level - below, resistance + dual.resistance[main[pipes.up]])
         moving = (change != 0) | np.isin(np.arange(size), pipes.up[shift != 0])
         if not moving.any():
             break
-        dual.side = np.where(dual.side * (dual.side + shift) < 0, 0, dual.side + shift)
+        side = np.where(side * (side + shift) < 0, 0, side + shift)
     return replace(sharing, settled=sharing.settled & ~(moving & ((np.abs(over) > 10 * CLOSE) | (change == 0))))
 
 

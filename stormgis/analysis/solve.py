@@ -92,7 +92,7 @@ def _solve(
     system: System, case: Case, drawn: Routing, balanced: bool, earlier: Grade | None, runoff: Runoff | None = None
 ) -> State:
     network, pipes = system.network, system.network.pipes
-    slope = np.where(system.sound, (pipes.invert_up - pipes.invert_dn) / pipes.length, np.nan)
+    slope = np.where(system.sound, network.slope, np.nan)
 
     def flows(routing: Routing, backwards: Array, supply: Array | float = 0, time: Array | None = None) -> Runoff:
         fresh = Runoff(network, routing, case, system.settings, supply)

@@ -92,6 +92,11 @@ class System:
             bench, size, k, fixed, spill,
         )  # fmt: skip
 
+    @property
+    def capacity(self) -> Array:
+        """Of each pipe when just full. NaN where it is not sound."""
+        return np.where(self.sound, self.conduit.capacity(np.nan_to_num(self.network.slope)), np.nan)
+
 
 class Stream:
     """Each pipe seen in the direction of its flow, from `src` to `dst`. Levels are elevations."""

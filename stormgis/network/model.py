@@ -36,6 +36,11 @@ class Network:
         return Ground.straight(*ends) if self.along_dem is None else self.along_dem.with_ends(*ends)
 
     @property
+    def slope(self) -> Array:
+        """Of each pipe, by its inverts as they now are. NaN where one is unknown."""
+        return np.asarray((self.pipes.invert_up - self.pipes.invert_dn) / self.pipes.length)
+
+    @property
     def is_outfall(self) -> Array:
         """Where flow leaves the network."""
         return np.asarray((self.nodes.kind == "outfall") & (self.leaving == 0))

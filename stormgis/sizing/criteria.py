@@ -36,7 +36,7 @@ class Limits:
 def measure_levels(network: Network) -> Array:
     """Set slopes, cover and the structures' floors from the pipes' inverts. Returns each pipe's greatest depth."""
     pipes, nodes, size = network.pipes, network.nodes, len(network.nodes)
-    pipes.slope = (pipes.invert_up - pipes.invert_dn) / pipes.length
+    pipes.slope = network.slope
     shallowest, deepest = network.ground.height_over(pipes.invert_up, pipes.invert_dn)
     buried = ~np.isin(pipes.shape, CHANNELS) & ~network.pumped & ~network.siphon
     pipes.cover = np.where(buried, shallowest - pipes.diameter - pipes.wall, np.nan)

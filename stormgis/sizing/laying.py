@@ -110,6 +110,10 @@ class Laying:
         """Each pipe's size, as a row of the catalogue."""
         return self.brief.catalogue.row_of(slice(None), self.diameter)
 
+    @property
+    def slope(self) -> Array:
+        return np.asarray((self.invert_up - self.invert_dn) / self.brief.network.pipes.length)
+
     @cached_property
     def roof(self) -> Roof:
         """The brief's, and under the utilities that the pipes do not pass over."""

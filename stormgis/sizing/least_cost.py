@@ -32,84 +32,67 @@ _LAID = ("diameter", "width", "invert_up", "invert_dn")
 def least_cost(
     rule: Laying, solution: Solution, storms: Storms, costing: Costing, progress: Callable[[float], None]
 ) -> Solution:
-    """Lay the pipes anew wherever that is cheaper. Each piece of the network keeps the best design that passes."""
-    pipes = rule.brief.network.pipes
-    governs, rounds = pipes.governs, _Rounds(rule, solution, storms, costing)
-    rounds.run(progress)
-    solution = rounds.tried(rounds.best)
-    same = np.all([np.abs(getattr(rounds.best, name) - getattr(rule, name)) < 1e-4 for name in _LAID], axis=0)
+    """Lay the pipes anew wherever that is cheaper. Each piece of the network keeps the best design that passes.
+
+    Flows depend on the design, through its travel times. So each round lays for the flows of the last, and then
+    checks its own flows and grade line. Water that stands too high is met at first by fall to spare for the losses,
+    and then by larger pipes.
+    """
+    network, pipes, size = rule.brief.network, rule.brief.network.pipes, len(rule.brief.network.nodes)
+    search, routing, piece = Search(rule, costing), Routing.as_drawn(network), pieces(pipes.up, pipes.dn, size)
+    highest = np.fmax(np.nan_to_num(rule.brief.highest_water, nan=np.inf), solution.level) + SLACK
+    governs, carried, best, lowest = pipes.governs, _carries(rule), rule, _cost(costing, piece, pipes.up)
+    free, flow, step, spare_k = search.free.copy(), rule.runoff.flow, rule.step, np.zeros(len(pipes))
+    unsettled, at_least = total(piece[pipes.up], free, size) > 0, np.zeros(len(pipes), int)
+    for done in range(ROUNDS):
+        if not unsettled.any():
+            break
+        progress(1 - 0.7**done)
+        working = unsettled[piece[pipes.up]]
+        trial = _mixed(best, rule, working)
+        search.apply(cheapest(search.tree(free & working, flow, step, at_least, spare_k)), trial)
+        solution = _tried(trial, routing, storms, solution)
+        drops = loss_drops(network, trial.runoff.flow, rule.brief.settings)
+        broken = carried & ~_carries(trial) | (drops > step + 1e-4)
+        faults = (solution.level > highest) | (total(pipes.up, broken, size) > 0)
+        passes, cost = total(piece, faults, size) == 0, _cost(costing, piece, pipes.up)
+        cheaper = cost < lowest * (1 - 1e-9)
+        better = unsettled & passes & cheaper
+        best, lowest = _mixed(best, trial, better[piece[pipes.up]]), np.where(better, cost, lowest)
+
+        # The first round's flows were the rule design's, and may have been higher than they need be.
+        spare = (total(piece[pipes.up], flow > trial.runoff.flow * SPARE_FLOW**2, size) > 0) & (done == 0)
+        unsettled &= spare | (~passes & cheaper)
+        flow = np.maximum(flow * (done > 0), trial.runoff.flow * np.where(trial.runoff.sum_ca > 0, SPARE_FLOW, 1))
+        trial.step = step = np.maximum(step, drops)
+        if done < len(SHARES):
+            spare_k = np.maximum(spare_k, SHARES[done] * _losses_below(solution, solution.level > highest))
+        elif unsettled.any():
+            at_least = np.maximum(at_least, enlarged(trial, solution, ~free))
+        if done >= PATIENCE:
+            free &= ~reachable(pipes.up, pipes.dn, faults)[pipes.up]
+        if done >= LAST_RESORT:
+            free &= ~reachable(pipes.dn, pipes.up, faults)[pipes.dn]
+
+    solution = _tried(best, routing, storms, solution)
+    same = np.all([np.abs(getattr(best, name) - getattr(rule, name)) < 1e-4 for name in _LAID], axis=0)
     pipes.governs = np.where(same, governs, "least_cost")
     return solution
 
 
-class _Rounds:
-    """Flows depend on the design, through its travel times. So each round lays for the flows of the last, and then
-    checks its own flows and grade line."""
+def _tried(laying: Laying, routing: Routing, storms: Storms, earlier: Solution) -> Solution:
+    """Write a design into the pipes, give it its own flows, and solve it."""
+    network, settings = laying.brief.network, laying.brief.settings
+    adopt(laying)
+    fresh, slope = Runoff(network, routing, storms.sizing, settings), np.where(laying.brief.pressed, 0, network.slope)
+    laying.runoff = route(fresh, routing, conduit_of(network.pipes, settings), slope)
+    return solve(network, storms, settings, (routing, laying.runoff), earlier)
 
-    def __init__(self, rule: Laying, solution: Solution, storms: Storms, costing: Costing) -> None:
-        self._rule, self._solution, self._storms, self._costing = rule, solution, storms, costing
-        self._brief, self._network = rule.brief, rule.brief.network
-        pipes, self._size = self._network.pipes, len(self._network.nodes)
-        self._search, self._piece = Search(rule, costing), pieces(pipes.up, pipes.dn, self._size)
-        allowed = np.nan_to_num(rule.brief.highest_water, nan=np.inf)
-        self._highest, self._carried = np.fmax(allowed, solution.level) + SLACK, _carries(rule)
-        self.best, self._lowest = rule, self._cost()
 
-    def run(self, progress: Callable[[float], None]) -> None:
-        """Water that stands too high is met at first by fall to spare for the losses, and then by larger pipes."""
-        rule, search, pipes, piece = self._rule, self._search, self._network.pipes, self._piece
-        free, flow, step, spare_k = search.free.copy(), rule.runoff.flow, rule.step, np.zeros(len(pipes))
-        unsettled, at_least = self._by_piece(free) > 0, np.zeros(len(pipes), int)
-        for done in range(ROUNDS):
-            if not unsettled.any():
-                return
-            progress(1 - 0.7**done)
-            working = unsettled[piece[pipes.up]]
-            trial = _mixed(self.best, rule, working)
-            search.apply(cheapest(search.tree(free & working, flow, step, at_least, spare_k)), trial)
-            solution = self.tried(trial)
-            drops = loss_drops(self._network, trial.runoff.flow, self._brief.settings)
-            broken = self._carried & ~_carries(trial) | (drops > step + 1e-4)
-            faults = (solution.level > self._highest) | (total(pipes.up, broken, self._size) > 0)
-            passes, cost = total(piece, faults, self._size) == 0, self._cost()
-            cheaper = cost < self._lowest * (1 - 1e-9)
-            better = unsettled & passes & cheaper
-            self.best, self._lowest = (
-                _mixed(self.best, trial, better[piece[pipes.up]]),
-                np.where(better, cost, self._lowest),
-            )
-
-            # The first round's flows were the rule design's, and may have been higher than they need be.
-            spare = (self._by_piece(flow > trial.runoff.flow * SPARE_FLOW**2) > 0) & (done == 0)
-            unsettled &= spare | (~passes & cheaper)
-            flow = np.maximum(flow * (done > 0), trial.runoff.flow * np.where(trial.runoff.sum_ca > 0, SPARE_FLOW, 1))
-            trial.step = step = np.maximum(step, drops)
-            if done < len(SHARES):
-                spare_k = np.maximum(spare_k, SHARES[done] * _losses_below(solution, solution.level > self._highest))
-            elif unsettled.any():
-                at_least = np.maximum(at_least, enlarged(trial, solution, ~free))
-            if done >= PATIENCE:
-                free &= ~reachable(pipes.up, pipes.dn, faults)[pipes.up]
-            if done >= LAST_RESORT:
-                free &= ~reachable(pipes.dn, pipes.up, faults)[pipes.dn]
-
-    def tried(self, laying: Laying) -> Solution:
-        """Write a design into the pipes, give it its own flows, and solve it."""
-        network, pipes, settings = self._network, self._network.pipes, self._brief.settings
-        adopt(laying)
-        routing = Routing.as_drawn(network)
-        slope = np.where(self._brief.pressed, 0, (pipes.invert_up - pipes.invert_dn) / pipes.length)
-        fresh = Runoff(network, routing, self._storms.sizing, settings)
-        laying.runoff = route(fresh, routing, conduit_of(pipes, settings), slope)
-        self._solution = solve(network, self._storms, settings, (routing, laying.runoff), self._solution)
-        return self._solution
-
-    def _by_piece(self, by_pipe: Array) -> Array:
-        return total(self._piece[self._network.pipes.up], by_pipe, self._size)
-
-    def _cost(self) -> Array:
-        by_pipe, by_structure = map(np.nan_to_num, self._costing.of_design())
-        return np.asarray(self._by_piece(by_pipe) + total(self._piece, by_structure, self._size))
+def _cost(costing: Costing, piece: Array, up: Array) -> Array:
+    """Of each piece of the network, as its pipes now are."""
+    by_pipe, by_structure = map(np.nan_to_num, costing.of_design())
+    return np.asarray(total(piece[up], by_pipe, len(piece)) + total(piece, by_structure, len(piece)))
 
 
 def _losses_below(solution: Solution, too_high: Array) -> Array:
@@ -135,9 +118,8 @@ def _mixed(one: Laying, other: Laying, where: Array) -> Laying:
 
 def _carries(laying: Laying) -> Array:
     """The pipes whose slopes suit their own flows."""
-    brief = laying.brief
+    brief, slope = laying.brief, laying.slope
     flattest, steepest = (
         limit[laying.row, np.arange(len(laying.row))] for limit in slopes_at(brief, laying.runoff.flow, laying.barrels)
     )
-    slope = (laying.invert_up - laying.invert_dn) / brief.network.pipes.length
     return np.asarray((slope >= flattest * (1 - 5e-7)) & (slope <= steepest * (1 + 5e-7)) & ~brief.pressed)

@@ -27,9 +27,9 @@ def place_lifts(network: Network, lay: Callable[[], Laying]) -> None:
     nodes, pipes = network.nodes, network.pipes
     while True:
         laying = lay()
-        brief, slope = laying.brief, (laying.invert_up - laying.invert_dn) / pipes.length
+        brief = laying.brief
         deep = brief.ground.height_over(laying.invert_up, laying.invert_dn)[1] > brief.settings.max_depth + 1e-6
-        gain = laying.roof.start(slope) - laying.diameter - laying.invert_up
+        gain = laying.roof.start(laying.slope) - laying.diameter - laying.invert_up
         wanted = deep & (gain > LEAST_LIFT) & brief.buried & brief.layable & np.isnan(brief.start)
         at = (total(pipes.up, wanted, len(nodes)) > 0) & (nodes.kind != "pump")
         if not at.any():

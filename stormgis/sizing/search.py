@@ -44,7 +44,7 @@ class Search:
         self._alone_at_outfall = (self._next < 0) & (np.bincount(pipes.dn)[pipes.dn] == 1)
         self._meets = (self._next >= 0) & ~brief.pumps[pipes.dn]
 
-        slope, crown = (rule.invert_up - rule.invert_dn) / pipes.length, rule.invert_up + rule.diameter
+        slope, crown = rule.slope, rule.invert_up + rule.diameter
         flattest, steepest = (limit[rule.row, every] for limit in slopes_at(brief, rule.runoff.flow, rule.barrels))
         ceiling, smallest = self._left_by(np.ones(len(pipes), bool), rule.step, rule.diameter)
         sound = (slope >= flattest * (1 - 1e-6)) & (slope <= steepest * (1 + 1e-6)) & (rule.diameter >= smallest - 1e-9)

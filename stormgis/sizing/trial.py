@@ -34,7 +34,7 @@ class Trial:
         self.order = [place[wave] for wave in (wave[inside[wave]] for wave in whole.order) if len(wave)]
         self._headroom = np.zeros(len(self.pipes))  # how far a culvert can grow before it must leave the bed
         if laying.brief.culvert.any():
-            highest = laying.brief.roof.start((laying.invert_up - laying.invert_dn) / whole.pipes.length)
+            highest = laying.brief.roof.start(laying.slope)
             self._headroom = (np.maximum(highest - laying.invert_up - laying.diameter, 0) * laying.brief.culvert)[
                 self.pipes
             ]
