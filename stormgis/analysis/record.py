@@ -8,7 +8,9 @@ from ..arrays import Array, greatest, least, total
 from ..hydraulics.friction import velocity_head
 from ..network.findings import Findings
 from ..network.graph import reachable
+from ..network.model import Network
 from ..network.table import known
+from ..spec.fields import STREET_INLET
 from .conduits import report_missing
 from .flows import report_splits
 from .grade import Grade
@@ -22,8 +24,7 @@ BALANCED = 0.02  # m: the most that the levels at a solved split may differ
 def record_capacity(system: System, findings: Findings, reported: Array | bool = False) -> None:
     """`reported` marks the pipes whose lack of data another finding explains."""
     pipes = system.network.pipes
-    slope = (pipes.invert_up - pipes.invert_dn) / pipes.length
-    pipes.q_full = np.where(system.sound, system.conduit.capacity(np.nan_to_num(slope)), np.nan)
+    pipes.q_full = system.capacity
     report_missing(pipes, findings, reported)
 
 
@@ -33,6 +34,7 @@ def record(solution: Solution, storms: Storms, findings: Findings) -> None:
         state.grade.add_supercritical()
     _record_levels(solution)
     _report_assumptions(solution, findings)
+    _report_model_inlets(solution.system.network, findings)
 
 
 def surface(solution: Solution) -> Surface:
@@ -161,6 +163,17 @@ def _report_assumptions(solution: Solution, findings: Findings) -> None:
         report_splits(network, blind & wet, "one of its outgoing pipes lacks data", findings)
         gap = np.max([_imbalance(state) for state in (solution.sizing, *solution.checks)], axis=0)
         findings.add("unbalanced", network.nodes, ~blind & (gap > BALANCED), gap=gap)
+
+
+def _report_model_inlets(network: Network, findings: Findings) -> None:
+    """The pipes below a model's street inlets lack their flow, so levels are too low there and in what joins them."""
+    pipes, receives = network.pipes, network.nodes.stands_for == STREET_INLET
+    if not receives.any():
+        return
+    below = reachable(pipes.up, pipes.dn, receives)
+    doubtful = reachable(pipes.dn, pipes.up, below & ~network.is_outfall)
+    findings.add("model_inlet", pipes, below[pipes.up] | doubtful[pipes.dn], quiet=~below[pipes.up])
+    findings.add("model_inlet", network.nodes, doubtful, quiet=True)
 
 
 def _imbalance(state: State) -> Array:

@@ -72,6 +72,31 @@ def test_a_weir_passes_flow_and_is_kept_and_reported_by_later_jobs(tmp_path):
     )
 
 
+@pytest.mark.parametrize("job", ["analyze", "design"])
+def test_all_that_lacks_the_flow_of_a_street_inlet_is_flagged(tmp_path, job):
+    more = """[JUNCTIONS]
+Side 10 2
+Road 12 1
+[CONDUITS]
+Branch Side B 50 0.013 0 0
+Street Road O 100 0.016 0 3
+[XSECTIONS]
+Branch CIRCULAR 0.3 0 0 0
+Street RECT_OPEN 0.2 3 0 0
+[INFLOWS]
+Road FLOW "" FLOW 1 1 50
+[INLETS]
+Grate DROP_GRATE 0.6 0.6 P_BAR-50
+[INLET_USAGE]
+Street Grate A
+"""
+    result = getattr(stormgis, job)(imported(tmp_path, MODEL + more).path)
+    for layer, names in ((result.pipes, {"P1", "P2", "Branch"}), (result.manholes, {"A", "B", "Side"})):
+        flagged = layer[layer["flags"].str.contains("model_inlet", na=False)]
+        assert set(flagged.id) == names and "ok" not in set(flagged.status)
+    assert sorted(result.issues.feature[result.issues.code == "model_inlet"]) == ["A", "P1", "P2"]
+
+
 def test_pumps_share_the_inflow_and_leave_the_overflow_dry(tmp_path):
     text = MODEL + "[OUTFALLS]\nHigh 20 FREE\n[PUMPS]\nU1 B High *\nU2 B High *\n"
     assert flows(imported(tmp_path, text)) == pytest.approx({"P1": 0.03, "P2": 0, "U1": 0.015, "U2": 0.015})
