@@ -17,14 +17,15 @@ from qgis.core import (
 )
 
 from ..stormgis.spec.calculators import Calculator
-from ..stormgis.spec.jobs import Job
+from ..stormgis.spec.jobs import Job, Output
 from ..stormgis.spec.units import both_labels
 from .algorithm import JobAlgorithm
 from .arguments import set_arguments
 from .call import Call
 from .engine import run_engine
 from .help import job_help
-from .parameters import setting_parameter
+from .outputs import asked_file, check_destinations
+from .parameters import file_destination, setting_parameter, sink_name
 
 _UNITS = "Where two units are named, the first applies unless you set Units to us."
 
@@ -33,9 +34,12 @@ class CalculatorAlgorithm(JobAlgorithm):
     """A job with settings alone. Every parameter may be blank: the engine knows the defaults, and what it needs."""
 
     def __init__(self, calculator: Calculator) -> None:
-        inputs = tuple(replace(value, help=value.explained) for value in calculator.inputs)
+        inputs = tuple(replace(value, help=value.explained) for value in calculator.inputs if value.kind != "file")
+        files = tuple(
+            Output(file.name, file.label, file.help, file.choices) for file in calculator.inputs if file.kind == "file"
+        )
         super().__init__(
-            Job(f"calc_{calculator.name}", calculator.title, "Calculators", calculator.help, (), inputs, ())
+            Job(f"calc_{calculator.name}", calculator.title, "Calculators", calculator.help, (), inputs, (), files)
         )
         self.calculator = calculator
 
@@ -48,6 +52,8 @@ class CalculatorAlgorithm(JobAlgorithm):
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
         for value in self.job.settings:
             self.addParameter(setting_parameter(value))
+        for file in self.job.files:
+            self.addParameter(file_destination(sink_name(file.name), file, optional=True))
         for output in self.calculator.outputs:
             kind = QgsProcessingOutputNumber if output.kind == "real" else QgsProcessingOutputString
             unit = both_labels(output.quantity)
@@ -56,12 +62,16 @@ class CalculatorAlgorithm(JobAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        inputs = set_arguments(Call(self.job, self, parameters, context, feedback))
+        call = Call(self.job, self, parameters, context, feedback)
+        check_destinations(call)
+        files = {file.name: path for file in self.job.files if (path := asked_file(call, sink_name(file.name)))}
+        inputs = [*set_arguments(call), *(f"--set={name}={path}" for name, path in files.items())]
         with TemporaryDirectory(prefix="stormgis_", dir=QgsProcessingUtils.tempFolder()) as folder:
             said = run_engine(["calc", self.calculator.name, *inputs, "--json"], Path(folder), {}, feedback)
         results = json.loads(said[-1])
         if results["note"]:
             feedback.pushWarning(results["note"])
         return {
-            name.upper(): json.dumps(value) if isinstance(value, dict) else value for name, value in results.items()
+            **{key.upper(): json.dumps(got) if isinstance(got, (dict, list)) else got for key, got in results.items()},
+            **{sink_name(name): str(path) for name, path in files.items()},
         }

@@ -31,7 +31,7 @@ def check_destinations(call: Call) -> None:
     """Refuse, before any work, a file that cannot be written or that would overwrite what the run needs."""
     taken = {_input_file(call, source): f"the input {source.label}" for source in call.job.inputs}
     for definition in call.algorithm.destinationParameterDefinitions():
-        path, label = _file(call, definition.name()), definition.description()
+        path, label = asked_file(call, definition.name()), definition.description()
         if path is None:
             continue
         if path in taken:
@@ -52,13 +52,13 @@ def _input_file(call: Call, source: Input) -> Path | None:
 
 def result_name(call: Call) -> str:
     """The final name from the start, because the engine names other files after its result."""
-    path = _file(call, "OUTPUT")
+    path = asked_file(call, "OUTPUT")
     return path.name if path else f"result{call.job.output.suffixes[0]}"
 
 
 def draft_files(call: Call, scratch: Path) -> dict[str, Path]:
     """Where the engine is to write each further file that was asked for."""
-    asked = {file.name: _file(call, sink_name(file.name)) for file in call.job.files if not file.beside}
+    asked = {file.name: asked_file(call, sink_name(file.name)) for file in call.job.files if not file.beside}
     drafts = {name: scratch / f"file_{name}" / path.name for name, path in asked.items() if path}
     for draft in drafts.values():
         draft.parent.mkdir()
@@ -67,7 +67,7 @@ def draft_files(call: Call, scratch: Path) -> dict[str, Path]:
 
 def deliver(call: Call, result: Path, drafts: dict[str, Path]) -> dict[str, str | None]:
     """Fill every destination. Cancel is not heeded from here on, so that no file is left half written."""
-    whole = _file(call, "OUTPUT")
+    whole = asked_file(call, "OUTPUT")
     if whole:
         _copy_folder(result.parent, whole.parent)
     outputs = {"OUTPUT": str(whole) if whole else None}
@@ -82,7 +82,7 @@ def deliver(call: Call, result: Path, drafts: dict[str, Path]) -> dict[str, str 
     return outputs
 
 
-def _file(call: Call, name: str) -> Path | None:
+def asked_file(call: Call, name: str) -> Path | None:
     """Where an output goes, unless it is skipped or goes to memory or to a database."""
     if not call.parameters.get(name):
         return None
@@ -109,7 +109,7 @@ def _deliver_layer(call: Call, name: str, layer: QgsVectorLayer | None, settings
     key = sink_name(name)
     if not call.parameters.get(key):
         return None
-    path = _file(call, key)
+    path = asked_file(call, key)
     if layer is None:
         call.feedback.pushInfo(f"This result has no {name} layer.")
         if path and path.exists():  # an earlier run's features must not pass for this one's
@@ -168,7 +168,7 @@ def _deliver_file(call: Call, file: Output, draft: Path) -> str | None:
             raise QgsProcessingException(f"The {file.label} cannot be written to {destination}. Choose a .tif file.")
         present(call, destination, "dem", None)
         return destination
-    path = _file(call, key)
+    path = asked_file(call, key)
     if path is None:
         return None
     with TemporaryDirectory(dir=draft.parent.parent) as folder:

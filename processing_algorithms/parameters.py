@@ -94,11 +94,11 @@ def _outputs(job: Job) -> Iterator[QgsProcessingParameterDefinition]:
         if file.suffixes == (".tif",):
             yield QgsProcessingParameterRasterDestination(sink_name(file.name), file.label, optional=True)
         else:
-            yield _destination(sink_name(file.name), file, optional=True)
-    yield _destination("OUTPUT", job.output, optional=bool(job.layers))
+            yield file_destination(sink_name(file.name), file, optional=True)
+    yield file_destination("OUTPUT", job.output, optional=bool(job.layers))
 
 
-def _destination(name: str, file: Output, optional: bool) -> QgsProcessingParameterDefinition:
+def file_destination(name: str, file: Output, optional: bool) -> QgsProcessingParameterDefinition:
     formats = ";;".join(f"{'GeoPackage' if end == '.gpkg' else end[1:].upper()} (*{end})" for end in file.suffixes)
     parameter = QgsProcessingParameterFileDestination(
         name, file.label, formats, optional=optional, createByDefault=not optional

@@ -44,6 +44,7 @@ __all__ = [
     "pump",
     "report",
     "simulate",
+    "water",
 ]
 
 
@@ -110,6 +111,7 @@ inlets = _function("inlets")
 major = _function("major")
 profile = _function("profile")
 pump = _function("pump")
+water = _function("water")
 report = _function("report")
 export = _function("export")
 simulate = _function("simulate")

@@ -92,7 +92,8 @@ def _calculation(options: argparse.Namespace, words: list[str]) -> Iterable[str]
         return text.explanation(calculator)
     inputs = {}
     for word in (*words[1:], *options.set):
-        name, equals, value = (part.strip() for part in word.lower().partition("="))
+        name, equals, value = (part.strip() for part in word.partition("="))
+        name = name.lower()
         if not equals or name in inputs:
             raise InputError(f"'{word}' {'is given twice' if equals else 'has no value'}. Give each KEY=VALUE once.")
         inputs[name] = parse_value(value)

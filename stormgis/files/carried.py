@@ -54,7 +54,7 @@ def read_carried(path: str) -> Carried:
         sources = {name: source or "" for name, _, source in rows}
         if values.pop("format") > FORMAT:
             raise InputError(f"{path} was written by a later StormGIS. Upgrade to open it.")
-        units = Units(values["units"], values.get("flow_unit"))
+        units = Units.of(values["units"], values.get("flow_unit"), values.get("system"))
         factor = units.factor("intensity")
         rainfall = {
             curve["period"]: Curve(

@@ -28,6 +28,7 @@ _MOST = 500  # items in a list
 _MATERIAL = {
     "n": replace(SETTINGS["manning_n"], kind="steps", by="size"),
     "max_velocity": SETTINGS["max_velocity"],
+    "hw_c": SETTINGS["hw_c"],
     "codes": replace(SETTINGS["material"], kind="codes"),
 }
 # For each setting that is a table of entries: their keys, and an example.

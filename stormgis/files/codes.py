@@ -29,13 +29,14 @@ def read_words(draft: Draft, role: str) -> None:
     """Free text, a switch, or one of a field's choices."""
     field = draft.roles[role]
     choices = field.choices or (*YES, *NO)
+    codes = CODES.get(f"{draft.table.name}.{role}") or CODES.get(role, {})
 
     def meaning(text: str, match: Match) -> str:
         # A pipe that others call rectangular is a box. Only in our own words is it an open channel.
         word, ours = plain(text), match.column == role or (match.column.lower() == role and text in choices)
         if ours and text.lower() in choices:
             return text.lower()
-        word = CODES.get(role, {}).get(word, text.lower() if text.lower() in choices else word)
+        word = codes.get(word, text.lower() if text.lower() in choices else word)
         return word if word in choices else "" if word in NOTHING else "?"
 
     def fault(match: Match) -> str:

@@ -98,8 +98,9 @@ def _publish(draft: Path, path: Path) -> None:
 
 def write_layers(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
     for name, frame in layers.items():
+        stored = LAYERS[name].stored
         if LAYERS[name].geometry == "table":
-            pyogrio.write_dataframe(frame, path, layer=name, driver="GPKG")
+            pyogrio.write_dataframe(frame, path, layer=stored, driver="GPKG")
             continue
         columns = {column.lower() for column in frame}
         options = {
@@ -114,11 +115,11 @@ def write_layers(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of a missing CRS, which the run has already reported
             pyogrio.write_dataframe(
-                frame, path, layer=name, driver="GPKG", geometry_type=kind, promote_to_multi=kind == "MultiPolygon",
+                frame, path, layer=stored, driver="GPKG", geometry_type=kind, promote_to_multi=kind == "MultiPolygon",
                 layer_options=options, dataset_options={"VERSION": "1.2"},
             )  # fmt: skip
         if dates := [column for column in frame if pd.api.types.infer_dtype(frame[column]) == "date"]:
-            _declare_dates(path, name, dates)
+            _declare_dates(path, stored, dates)
 
 
 def _declare_dates(path: Path, layer: str, columns: list[str]) -> None:
@@ -148,7 +149,7 @@ def write_result(
     """The layers, their default styles as QGIS stores them, the settings, and any lines kept from a SWMM model."""
     styles = pd.DataFrame(
         {
-            "f_table_catalog": "", "f_table_schema": "", "f_table_name": name,
+            "f_table_catalog": "", "f_table_schema": "", "f_table_name": LAYERS[name].stored,
             "f_geometry_column": _geometry_name(frame), "styleName": name,
             "styleQML": style(name, units, list(frame)), "styleSLD": "", "useAsDefault": True,
             "description": "StormGIS", "owner": "", "ui": "", "update_time": pd.Timestamp.now("UTC").floor("s"),

@@ -22,7 +22,7 @@ from ..spec.errors import InputError, suggestion
 from ..spec.fields import LAYERS
 from .datasets import check_all_read, datasets
 from .text import decode
-from .vocabulary import LAYER_NAMES, plain
+from .vocabulary import LAYER_NAMES, WATER_LAYER_NAMES, plain
 
 MOST_FEATURES = 5_000_000
 _DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
@@ -63,11 +63,11 @@ class _Layer(NamedTuple):
     kind: str
 
 
-def layers_inside(network: Any) -> dict[str, str]:
+def layers_inside(network: Any, roles: Iterable[str] = LAYER_NAMES) -> dict[str, str]:
     """The inputs that a network file holds, by the names of its layers."""
     path, options = split_source(network)
     layers = _layers(path, "network")
-    found = {role: _named_for(role, layers) for role in LAYER_NAMES if role != "pipes" or not options}
+    found = {role: _named_for(role, layers) for role in roles if role != "pipes" or not options}
     return {role: f"{path}|layername={names[0]}" for role, names in found.items() if len(names) == 1}
 
 
@@ -77,7 +77,7 @@ def has_layer(path: str, name: str) -> bool:
 
 def _named_for(role: str, layers: Iterable[str]) -> list[str]:
     own = [name for name in layers if name.lower() == role]
-    return own or [name for name in layers if plain(name) in LAYER_NAMES.get(role, ())]
+    return own or [name for name in layers if plain(name) in {**LAYER_NAMES, **WATER_LAYER_NAMES}.get(role, ())]
 
 
 def _layers(path: str, role: str) -> dict[str, _Layer]:

@@ -1,4 +1,4 @@
-"""What each feature of a layer of buildings, parcels, census areas or zones adds to a sewer."""
+"""What each feature of a layer of buildings, parcels, census areas or zones adds to a sewer or draws from a main."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..spec.errors import InputError, suggestion
-from ..spec.fields import MANHOLES
+from ..spec.fields import MANHOLES, NODES
 from ..spec.resolved import Settings
 from .layers import Source
 from .values import is_nines, limits, numbers, texts
@@ -18,11 +18,14 @@ from .vocabulary import COLUMNS, NOTHING, plain
 log = logging.getLogger("stormgis")
 
 AMOUNTS = ("population", "sewer_area", "trade_flow", "trade_area", "basements")
-_QUANTITIES = {field.name: field.quantity for field in MANHOLES} | {"density": "density", "trade_rate": "per_area"}
+_QUANTITIES = {field.name: field.quantity for field in (*MANHOLES, *NODES)}
+_QUANTITIES |= {"density": "density", "trade_rate": "per_area"}
 # A density under another name is mostly for a square kilometre or mile, so no other is recognised.
 _NAMES = {role: COLUMNS["manholes"][role][0] for role in AMOUNTS} | {
     "density": ["density"],
     "trade_rate": ["traderate"],
+    "per_capita": ["percapita"],
+    "demand": ["demand"],
     "dwellings": ["dwellings", "households", "dwellingunits", "housingunits"],
 }
 _MOST = {"density": 1.0, "trade_rate": 1.2e-5, "dwellings": 1e7}  # in SI, and as for the settings of those names
@@ -72,7 +75,7 @@ def read_loads(source: Source, area: Array, settings: Settings) -> dict[str, Arr
                 "polygons a `density`; or set `occupancy` or `population_column`. "
                 f"Its columns: {', '.join(list(source.attributes)[:30]) or 'none'}."
             )
-    if settings.area_infiltration and np.isfinite(land).any():
+    if settings.system != "water" and settings.area_infiltration and np.isfinite(land).any():
         log.info(
             "Infiltration is from the %s that %s covers.", settings.units.show(np.nansum(land), "area"), source.label
         )
@@ -85,6 +88,7 @@ def _sewage(read: Callable[[str], Array], land: Array, settings: Settings) -> di
     people, density, dwellings = map(read, ("population", "density", "dwellings"))
     flow, trade_area, rate = map(read, ("trade_flow", "trade_area", "trade_rate"))
     people = _first(people, density * land, dwellings * (settings.occupancy or np.nan))
+    flow = _first(flow, read("demand")) if settings.system == "water" else flow
     flow = _first(flow, rate * _first(trade_area, land))
     trade_area = np.where(np.isnan(flow), trade_area, np.nan)
     blank = np.isnan([people, flow, trade_area]).all(0)

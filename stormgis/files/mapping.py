@@ -7,8 +7,9 @@ import os
 from collections.abc import Mapping, Sequence
 
 from ..spec.errors import InputError, suggestion
+from ..spec.fields import Field
 from .layers import Source
-from .matching import LAYER_OF, ROLES, Match
+from .matching import ROLES, Match
 from .notation import SPELLINGS, UNITS
 from .text import decode, read_bytes
 from .toml import parse_toml
@@ -16,19 +17,21 @@ from .toml import parse_toml
 _SHORT = {"slope": "rec_slope", "depth": "rec_depth"}
 
 
-def chosen_columns(fields: Mapping[str, str], sources: Sequence[Source]) -> dict[str, dict[str, Match]]:
+def chosen_columns(
+    fields: Mapping[str, str], sources: Sequence[Source], layer_of: Mapping[str, str]
+) -> dict[str, dict[str, Match]]:
     """The ROLE=COLUMN choices, for each input. A role may name its input (`inlets.id`), and a column its unit."""
     chosen: dict[str, dict[str, Match]] = {source.role: {} for source in sources}
     # A choice for one input wins over a choice for all.
     for key, text in sorted(fields.items(), key=lambda item: "." in item[0]):
         only, _, role = key.lower().rpartition(".")
         role = _SHORT.get(role, role)
-        having = [name for name, layer in LAYER_OF.items() if role in ROLES[layer] and only in ("", name)]
+        having = [name for name, layer in layer_of.items() if role in ROLES[layer] and only in ("", name)]
         if not having:
-            every = [f"{name}.{role}" if only else role for name, layer in LAYER_OF.items() for role in ROLES[layer]]
+            every = [f"{name}.{role}" if only else role for name, layer in layer_of.items() for role in ROLES[layer]]
             raise InputError(f"There is no field '{key}' to map a column to. {suggestion(key, every)}")
         able = [source for source in sources if source.role in having]
-        matches = {source.role: match for source in able if (match := _match(source, role, text))}
+        matches = {one.role: match for one in able if (match := _match(one, ROLES[layer_of[one.role]][role], text))}
         if text and not matches and (able or not only):
             hint = suggestion(text, [name for source in able for name in source.attributes])
             raise InputError(f"No layer has the column '{text}' that was chosen for {key}. {hint}")
@@ -37,14 +40,14 @@ def chosen_columns(fields: Mapping[str, str], sources: Sequence[Source]) -> dict
     return chosen
 
 
-def _match(source: Source, role: str, text: str) -> Match | None:
+def _match(source: Source, field: Field, text: str) -> Match | None:
     columns = {"": "", **{name.lower(): name for name in source.attributes}}
     if text.lower() in columns:
         return Match(text if text in source.attributes else columns[text.lower()])
     column, colon, unit = (part.strip() for part in text.lower().rpartition(":"))
     if not (colon and column and column in columns):
         return None
-    field, unit = ROLES[LAYER_OF[source.role]][role], SPELLINGS.get(unit, unit)
+    role, unit = field.name, SPELLINGS.get(unit, unit)
     units = UNITS.get(field.quantity, {}) if field.kind == "real" else {}
     if unit not in units:
         hint = f"Choose from: {', '.join(units)}." if units else "Give the column alone."

@@ -17,6 +17,7 @@ LAYER_OF = {
     "outfalls": "manholes",
     "catchments": "catchments",
 }
+WATER_LAYER_OF = {"pipes": "mains", "nodes": "nodes", "hydrants": "nodes", "valves": "nodes"}
 # Roles that only serve to fill fields.
 _HELPERS = {
     "height": Field("height", "Height", "The rise of a pipe that is not round.", quantity="size"),

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..spec.units import ACRE, FLOW_UNITS, FOOT, HOUR, INCH, MINUTE
+from ..spec.units import ACRE, FLOW_UNITS, FOOT, HOUR, INCH, MINUTE, PSI
 from .values import numbers, texts
 from .vocabulary import NOTHING, plain
 
@@ -21,6 +21,7 @@ UNITS = {
     "size": _LENGTHS,
     "area": {"ha": 1e4, "m2": 1.0, "km2": 1e6, "ac": ACRE, "ft2": FOOT**2},
     "flow": {name.lower(): size for name, (_, size) in FLOW_UNITS.items()},
+    "pressure": {"kpa": 1e3, "bar": 1e5, "psi": PSI},
     "time": {"min": MINUTE, "h": HOUR, "s": 1.0},
     "": {"%": 0.01, "‰": 0.001, "ratio": 1.0},
 }

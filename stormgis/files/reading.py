@@ -6,6 +6,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ from .values import is_nines, limits, middle, mostly, texts
 
 log = logging.getLogger("stormgis")
 
-_KIND_OF = {"inlets": "inlet", "outfalls": "outfall"}
+_KIND_OF = {"inlets": "inlet", "outfalls": "outfall", "hydrants": "hydrant", "valves": "valve"}
 # These are read with others, which confirm them.
 _READ_TOGETHER = (
     "id", *END_IDS, "left_out", *SIZE_ROLES, "rim", "invert", "invert_up", "invert_dn", "tailwater",
@@ -69,32 +70,47 @@ def read_tables(
     sources: Sequence[Source], fields: Mapping[str, str], plane: Plane, crs: CRS, findings: Findings
 ) -> Reading:
     """One table for each layer, from all its sources. `crs` is for those that have none."""
-    chosen = chosen_columns(fields, sources)
-    layers: dict[str, list[Draft]] = {layer: [] for layer in LAYER_OF.values()}
+    layers = start_drafts(sources, fields, LAYER_OF, plane, crs, findings)
+    (pipes,), structures = layers["pipes"], layers["manholes"]
+    read_sizes(pipes)
+    read_levels(pipes, structures)
+    read_slopes(pipes)
+    reading = finish_drafts(layers)
+    reading.tables["pipes"].given_slope = reading.tables["pipes"].rec_slope
+    reading.tables["manholes"].given_depth = reading.tables["manholes"].rec_depth
+    return reading
+
+
+def start_drafts(
+    sources: Sequence[Source],
+    fields: Mapping[str, str],
+    layer_of: Mapping[str, str],
+    plane: Plane,
+    crs: CRS,
+    findings: Findings,
+) -> dict[str, list[Draft]]:
+    """The drafts of each layer, with their ids and plain fields read. The first two layers are links and nodes."""
+    chosen = chosen_columns(fields, sources, layer_of)
+    layers: dict[str, list[Draft]] = {layer: [] for layer in layer_of.values()}
     for source in sources:
-        layer = LAYER_OF[source.role]
+        layer = layer_of[source.role]
         table = Table(LAYERS[layer].fields, len(source.shapes), layer)
         table.row = table.key = sum(len(draft.table) for draft in layers[layer]) + np.arange(len(table))
         table.geometry = plane.shapes_from(source.crs or crs, source.shapes)
         layers[layer].append(Draft(source, table, chosen[source.role], findings))
-    (pipes,), structures = layers["pipes"], layers["manholes"]
-    drafts = [draft for parts in layers.values() for draft in parts]
-
-    read_ids(pipes, structures)
-    for draft in drafts:
+    (pipes,), nodes, *_ = layers.values()
+    read_ids(pipes, nodes)
+    for draft in chain(*layers.values()):
         _read_plain_fields(draft)
-    read_sizes(pipes)
-    read_levels(pipes, structures)
-    read_slopes(pipes)
+    return layers
+
+
+def finish_drafts(layers: dict[str, list[Draft]]) -> Reading:
+    drafts = list(chain(*layers.values()))
     for draft in drafts:
         _read_record(draft)
         _tell(draft)
-
     tables = {layer: _joined(layer, parts) for layer, parts in layers.items()}
-    tables["pipes"].given_slope, tables["manholes"].given_depth = (
-        tables["pipes"].rec_slope,
-        tables["manholes"].rec_depth,
-    )
     originals = {
         layer: Original(
             _merged([draft.source.attributes for draft in parts]),
@@ -140,6 +156,8 @@ def _fault(draft: Draft, role: str, match: Match) -> str:
     if role == "n" and match.weak:
         fits = match.column != "roughness" and _USUAL_N[0] <= middle(values[values > 0]) <= _USUAL_N[1]
         return "" if fits else "it is another coefficient"
+    if role == "hw_c" and match.weak:
+        return "" if limits(role)[0] <= middle(values[values > 0]) <= limits(role)[1] else "it is another coefficient"
     if role == "length" or (role, table.name) == ("area", "catchments"):
         drawn = (shapely.length if role == "length" else shapely.area)(table.geometry)
         scale = ratio(values, drawn, np.nan)

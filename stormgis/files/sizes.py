@@ -19,6 +19,7 @@ from .values import is_nines, middle, mostly
 
 SIZE_ROLES = ("diameter", "height", "width")
 USUAL = (0.07, 3.7)  # m: where most of a layer's sizes lie
+OF_WATER = (0.02, 2.0)
 POSSIBLE = (0.04, 6.0)  # m: a pipe beyond these is more likely in another unit
 _SIZES = UNITS["size"]
 _SYSTEMS = {"si": ("mm", "m", "cm"), "us": ("in", "ft")}
@@ -33,16 +34,14 @@ def _is_made(sizes: Array, unit: str) -> Array:
     return np.asarray((np.abs(distinct[:, None] * _SIZES[unit] / made - 1) < 0.011).any(1)[code])
 
 
-def likely_units(sizes: Array, expected: str, largest: float = USUAL[1]) -> list[str]:
+def likely_units(sizes: Array, expected: str, usual: tuple[float, float] = USUAL) -> list[str]:
     """The units that bare sizes may be in: the expected one if it is plausible, else those that give real pipes.
 
     >>> [likely_units(np.array(sizes), "mm") for sizes in ([300, 450], [0.3, 0.45], [12, 18], [25, 40], [30, 60])]
     [['mm'], ['m'], ['in'], ['cm'], ['cm', 'in']]
     """
-    share = {
-        unit: np.mean((sizes * size >= USUAL[0]) & (sizes * size <= (largest if unit == expected else USUAL[1])))
-        for unit, size in _SIZES.items()
-    }
+    ranges = {**dict.fromkeys(_SIZES, USUAL), expected: usual}
+    share = {unit: np.mean(np.clip(sizes * _SIZES[unit], *ranges[unit]) == sizes * _SIZES[unit]) for unit in _SIZES}
     plausible = [unit for unit in _SIZES if share[unit] >= max(0.5, max(share.values()) - 0.2)]
     if expected in plausible or not plausible:
         return [expected]
@@ -58,7 +57,8 @@ def read_sizes(draft: Draft) -> None:
     sizes, pairs = dict.fromkeys(SIZE_ROLES, blank), np.array([blank, blank])
     for role in SIZE_ROLES:
         if match := draft.pick(role, lambda match, role=role: _fault(draft, role, match)):  # type: ignore[misc]
-            expected = _unit(draft, role, match, expected)
+            is_bed = role == "width" and np.isin(table.shape, CHANNELS).any()
+            expected = _unit(draft, role, match, expected, (USUAL[0], 60.0) if is_bed else USUAL)
             sizes[role], second = _sizes(draft, role, draft.used[role], expected)
             pairs = np.where(known(second), [sizes[role], second], pairs)
     diameter, height, width = (sizes[role] for role in SIZE_ROLES)
@@ -70,19 +70,29 @@ def read_sizes(draft: Draft) -> None:
         _settle_shapes(draft, two_sizes=known(pairs[1]) | np.isnan(diameter))
 
 
+def read_bores(draft: Draft) -> None:
+    """Fill the `diameter` of water mains."""
+    if match := draft.pick("diameter", lambda match: _fault(draft, "diameter", match)):
+        unit = _unit(draft, "diameter", match, draft.units.label("size"), OF_WATER)
+        read = draft.amounts("diameter", draft.used["diameter"])
+        missing = (is_nines(read.value) | (read.value == -1)) & ~draft.record.ours
+        draft.table.diameter = draft.checked("diameter", read.in_si(_SIZES[unit]).round(12), missing)
+        if not draft.is_result:
+            _report_other_system(draft)
+
+
 def _fault(draft: Draft, role: str, match: Match) -> str:
     read = draft.amounts(role, match)
     readable = known(read.value)[known(read.value) | known(read.fault)]
     return "" if match.column == role or mostly(readable) or not len(readable) else "it does not hold sizes"
 
 
-def _unit(draft: Draft, role: str, match: Match, expected: str) -> str:
+def _unit(draft: Draft, role: str, match: Match, expected: str, usual: tuple[float, float]) -> str:
     bare = draft.amounts(role, match).bare
     bare = bare[(bare > 0) & ~is_nines(bare)]
     if match.unit or draft.is_result or not len(bare):
         return match.unit or expected
-    is_channel = np.isin(draft.table.shape, CHANNELS).any()
-    first, *others = likely_units(bare, expected, 60.0 if role == "width" and is_channel else USUAL[1])
+    first, *others = likely_units(bare, expected, usual)
     if others:
         raise InputError(
             f"{draft.source.label}: the sizes in {match.column}, such as {middle(bare):g}, may be in {first} or "

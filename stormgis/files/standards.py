@@ -29,7 +29,7 @@ class Sheet:
     """Settings as they were typed, in `units` (None for the run's), and where each came from.
 
     `only` is a system of units that the sheet is for alone. `assumes` is that of the standard it extends.
-    `system` is the kind of sewer that it is for alone.
+    `system` is the kind of network that it is for alone.
     """
 
     origin: str
@@ -161,6 +161,15 @@ def _read_again(standard: str) -> list[Sheet]:
         raise InputError(f"Another `system` needs the input's standard again: name it as `standard`. {error}") from None
 
 
+def _for(system: str, sheet: Sheet) -> Sheet:
+    """For water, a built-in standard's limits on sewers do not hold, and a file's flows are in L/s or gpm."""
+    if system != "water":
+        return sheet
+    if sheet.origin in STANDARDS:
+        return sheet if sheet.system or sheet.origin == "generic" else replace(sheet, values={})
+    return replace(sheet, units=sheet.units and Units.of(sheet.units.system, sheet.units.flow, system))
+
+
 class Choices:
     """The sheets of one run, weakest first."""
 
@@ -183,7 +192,8 @@ class Choices:
             if kept := sorted(own & {*self._sheets[-2].values} - {*self.given.values}):
                 log.warning("What you set before still holds for this %s system: %s.", system, ", ".join(kept))
         self._named, self._sheets = (
-            [sheet for sheet in sheets if sheet.system in (None, system)] for sheets in (self._named, self._sheets)
+            [_for(system, sheet) for sheet in sheets if sheet.system in (None, system)]
+            for sheets in (self._named, self._sheets)
         )
 
     def plain(self, name: str) -> Any:
@@ -198,7 +208,7 @@ class Choices:
     def resolve(self, system: str | None) -> tuple[Settings, dict[str, str]]:
         """The values and their sources. `system` is what the data implies, if anything."""
         standard = (self._named or self._generic)[-1].assumes or Units()
-        units = Units(self.plain("units") or system or standard.system, self.plain("flow_unit"))
+        units = Units.of(self.plain("units") or system or standard.system, *map(self.plain, ("flow_unit", "system")))
         values: dict[str, Any] = {}
         sources = {}
         for sheet in (sheet for sheet in self._sheets if sheet.only in (None, units.system)):
@@ -237,6 +247,7 @@ def _require_sense(values: dict[str, Any], units: Units) -> None:
     for low, high, quantity in (
         ("min_velocity", "max_velocity", "velocity"),
         ("min_cover", "max_depth", "length"),
+        ("min_pressure", "max_pressure", "pressure"),
     ):
         if values[low] >= values[high]:
             least, most = (units.show(values[name], quantity) for name in (low, high))

@@ -19,10 +19,13 @@ _RANGES = {
     "grate_k": (0.1, 1000), "clogging": (0, 1), "sides": (1, 2),
     "long_slope": (0, 0.35), "x_slope": (0.001, 0.35), "spill": (0, 100),
     "curve_k": (0.1, 1e4), "street_w": (1, 100), "gutter_w": (0.01, 30), "gutter_a": (0, 1), "gutter_n": (0.005, 0.5),
-    "hw_c": (40, 160), "duty_pumps": (1, 20),
+    "hw_c": (20, 250), "duty_pumps": (1, 20),
     "back_slope": (0.001, 10),
     "population": (0, 1e8), "sewer_area": (0, 1e10), "trade_flow": (0, 1e3), "trade_area": (0, 1e10),
     "basements": (0, 1e7), "old_size": (0.01, 30),
+    "demand": (-100, 100), "q_average": (-100, 100), "per_capita": (0, 1e-3), "fire_flow": (0, 10), "q_set": (0, 100),
+    "floor_area": (1, 1e7), "storeys": (1, 200), "fire_c": (0.1, 5), "volume": (0, 1e9), "cover": (0.01, 100),
+    "hyd_power": (1, 1e9), "p_set": (0, 5e7),
 }  # fmt: skip
 _LEVELS = (-2000, 9000)
 _NINES = [999, 9999, 99999, 999999, 999.9, 999.99, 999.999, 9999.9, 9999.99, 9999.999, 99999.9, 99999.99]

@@ -24,6 +24,9 @@ _UP, _DOWN = "up upstream upstr us ups from start", "dn down downstream downstr 
 _LEVEL = "invert inv invertelev invertelevation invertlevel invelev il ie elev elevation level"
 _NODE = "id node nodeid mh mhid manhole manholeid structid structureid structure struct feat junction pit"
 _ID = "id facilityid assetid facid unitid"
+_PEOPLE = (
+    "population pop totalpopulation totalpop poptotal totpop residents inhabitants persons people einwohner habitants"
+)
 _STATUS = "lifecyclestatus lifecycle assetstatus servicestatus opstatus status state abandoned activeflag active ignore"
 
 # For each layer and role, the best first. Those after the bar are used only where no other fits.
@@ -61,14 +64,36 @@ _COLUMNS = {
         "rec_depth": "recdepth depth mhdepth manholedepth structuredepth invertdepth ymax maxdepth",
         "area": "area catchmentarea drainagearea",
         "runoff_c": "runoffc runoffcoefficient runoffcoeff runoffcoef",
-        "population": "population pop totalpopulation totalpop poptotal totpop residents inhabitants persons people "
-                      "einwohner habitants",
+        "population": _PEOPLE,
         "sewer_area": "sewerarea seweredarea servicearea",
         "trade_flow": "tradeflow tradeeffluent industrialflow commercialflow",
         "trade_area": "tradearea industrialarea commercialarea",
         "basements": "basements numbasements",
         "tailwater": "tailwater fixedstage stage",
         "status": _STATUS,
+    },
+    "mains": {
+        "id": f"{_ID} pipeid linkid name | pipeno label objectid",
+        "from_id": f"{_sided(_UP, _NODE)} node1 startnodename | from",
+        "to_id": f"{_sided(_DOWN, _NODE)} node2 endnodename | to",
+        "kind": "kind linktype",
+        "length": "length pipelength measuredlength",
+        "diameter": "diameter diam dia pipediameter pipediam pipedia insidediameter internaldiameter nominaldiameter "
+                    "pipesize mainsize size diametre diametro durchmesser | dn",
+        "material": "material pipematerial pipemat matl mat materiau",
+        "hw_c": "hwc hazenwilliamsc hazenwilliams chw cfactor cvalue | c roughness",
+        "loss_k": "lossk minorloss",
+        "cover": "cover depthofcover coverdepth",
+        "status": f"{_STATUS} initialstatus",
+    },
+    "nodes": {
+        "id": f"{_ID} nodeid junctionid hydrantid valveid name | label objectid",
+        "kind": "kind nodetype valvetype assetgroup | type",
+        "elevation": "elevation elev groundelev groundlevel surfaceelev | z level",
+        "demand": "demand basedemand",
+        "head": "head basehead totalhead waterlevel hgl",
+        "population": _PEOPLE,
+        "status": f"{_STATUS} position normalposition",
     },
     "catchments": {
         "id": "id catchmentid subcatchmentid name",
@@ -93,7 +118,18 @@ LAYER_NAMES = {
     "outfalls": ("outfalls", "nodesoutfalls", "swdischargepoint", "ssdischargepoint"),
     "catchments": ("catchments", "hydrologysubcatchments", "subcatchments"),
 }
+WATER_LAYER_NAMES = {
+    "nodes": ("nodes", "junctions"),
+    "hydrants": ("hydrants", "whydrant"),
+    "valves": ("valves", "wsystemvalve"),
+}
 
+_DEVICES = {
+    "pump": "booster pumpstation pumpingstation",
+    "check_valve": "checkvalve check cv nonreturnvalve nrv",
+    "prv": "pressurereducing pressurereducingvalve",
+    "altitude_valve": "altitudevalve altitude",
+}
 _CODES = {
     "shape": {
         "circular": "circle circ cir round rnd ro c forcemain",
@@ -112,6 +148,15 @@ _CODES = {
         "junction": "fitting tee wye",
         "pump": "pumpstation pumpingstation liftstation",
         "storage": "pond tank",
+    },
+    "mains.kind": {"pipe": "main", **_DEVICES},
+    "nodes.kind": {
+        "junction": "node fitting tee cross",
+        "reservoir": "source",
+        "tank": "elevatedtank tower watertower standpipe",
+        "hydrant": "firehydrant fh hyd",
+        "valve": "gate gatevalve butterfly butterflyvalve isolationvalve systemvalve",
+        **_DEVICES,
     },
 }
 # fmt: on

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..spec.errors import InputError
+from ..spec.units import DAY, FOOT, GALLON, HOUR, MINUTE
 
-HOUR, DAY = 3600.0, 86400.0
-BUILDING_CAP, ONE_STOREY_CAP, POPULATION_CAP = 32 / 60, 23 / 60, 1500 / HOUR
+_GPM = GALLON / MINUTE
+_BUILDING, _BUILDING_US = (320 / DAY, 32 / MINUTE, 23 / MINUTE), (18 * _GPM / FOOT, 8000 * _GPM, 6000 * _GPM)
+POPULATION_CAP = 1500 / HOUR
 CREST = 2.5e6  # people: past it the formula by population falls, and at ten million it reaches zero
 
 
@@ -24,14 +26,19 @@ def goodrich(duration: ArrayLike) -> Array:
     return np.asarray(1.8 * (np.asarray(duration, float) / DAY) ** -0.1)
 
 
-def fire_by_building(floor_area: ArrayLike, coefficient: ArrayLike, storeys: ArrayLike, capped: bool = True) -> Array:
+def fire_by_building(
+    floor_area: ArrayLike, coefficient: ArrayLike, storeys: ArrayLike, capped: bool = True, us: bool = False
+) -> Array:
     """320 C √A m³/day, where A is the area of all floors. At most 32 m³/min, or 23 for one storey.
+
+    With `us`, the form that those figures are rounded from: 18 C √A gpm with A in ft², at most 8000 or 6000 gpm.
 
     >>> round(float(fire_by_building(6000, 1.0, 6)) * DAY)
     24787
     """
-    flow = 320 / DAY * np.asarray(coefficient, float) * np.sqrt(np.asarray(floor_area, float))
-    cap = np.where(np.asarray(storeys, float) <= 1, ONE_STOREY_CAP, BUILDING_CAP)
+    factor, most, most_if_low = _BUILDING_US if us else _BUILDING
+    flow = factor * np.asarray(coefficient, float) * np.sqrt(np.asarray(floor_area, float))
+    cap = np.where(np.asarray(storeys, float) <= 1, most_if_low, most)
     return np.asarray(np.minimum(flow, cap) if capped else flow)
 
 

@@ -25,14 +25,14 @@ MARGIN = 30.0  # m around the structures, where there is no boundary: about a ho
 LOST = 0.01  # of the land: less than this is ragged edges
 
 
-def read_surroundings(job: Run, role: str) -> tuple[Source, Array]:
+def read_surroundings(job: Run, role: str, nodes: Table | None = None) -> tuple[Source, Array]:
     """A layer, and its geometry on the plane. Polygons are made valid."""
     source = read_layer(job.request.inputs[role], role, SURROUNDINGS[role])
     shapes = job.plane.shapes_from(source.crs or job.crs, source.shapes)
     shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1) | ~np.isfinite(shapely.length(shapes))] = None
     if SURROUNDINGS[role] == "polygon":
         shapes = areas_only(shapes)
-    west, south, east, north = shapely.total_bounds(job.network.nodes.geometry)
+    west, south, east, north = shapely.total_bounds((nodes or job.network.nodes).geometry)
     if not shapely.dwithin(shapely.envelope(shapes), shapely.box(west, south, east, north), 1000).any():
         raise InputError(
             f"No feature of {source.label}, given as {role}, lies near the network. Check its CRS and its filter, "

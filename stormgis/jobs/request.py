@@ -61,6 +61,10 @@ class Result:
         return self.layers["manholes"]
 
     @property
+    def nodes(self) -> GeoDataFrame:
+        return self.layers["nodes"]
+
+    @property
     def issues(self) -> GeoDataFrame:
         return self.layers["issues"]
 

@@ -16,12 +16,14 @@ from pyproj.exceptions import CRSError
 
 from .. import __version__
 from ..analysis.surface import Surface
+from ..arrays import Array
 from ..files.carried import Carried, carried_frame, read_carried
 from ..files.derived import Record
 from ..files.frames import frame_of
 from ..files.geopackage import check_beside, check_output, staged, write_result
 from ..files.layers import Source, has_layer, layers_inside, read_layer, split_source
 from ..files.mapping import as_toml, with_saved
+from ..files.matching import WATER_LAYER_OF
 from ..files.reading import read_tables
 from ..files.standards import Choices, Sheet
 from ..network.build import build
@@ -32,7 +34,7 @@ from ..network.plane import Plane, system_of
 from ..network.table import Table
 from ..present.profiles import profile_layers
 from ..spec.errors import InputError
-from ..spec.fields import STREET_INLET
+from ..spec.fields import LAYERS, STREET_INLET
 from ..terrain.datum import compare_heights
 from .crossings import find_crossings, judge_crossings
 from .request import Request, Result
@@ -69,6 +71,8 @@ def progress(fraction: float, text: str) -> None:
 class Run(ExitStack):
     """A job's settings and its connected network, with rims and the ground along the pipes."""
 
+    takes_water = False
+
     def __init__(self, request: Request) -> None:
         super().__init__()
         self.request = request
@@ -85,6 +89,8 @@ class Run(ExitStack):
         stored = (read_carried(paths[role]) for role in ("pipes", "network") if role in paths)
         self.carried = next((carried for carried in stored if carried.sheet), Carried())
         self.choices = Choices(request.settings, request.standard, self.carried.sheet, self.carried.standard)
+        if self.choices.plain("system") == "water" and not self.takes_water:
+            raise InputError(f"`{request.job.name}` is for sewers, and this system is water. Run `water`.")
         sources = self._read()
         if not self.carried.sheet and (units := Record(sources[0].attributes.head(100)).units):
             stamp = {"units": units.system, **({"flow_unit": units.flow} if units.flow else {})}
@@ -154,16 +160,19 @@ class Run(ExitStack):
     def _find_rims(self, nodes: Table) -> None:
         if not self.dem:
             return
+        nodes.on_dem = self.ground_at(self.dem, nodes)
+        nodes.derive("rim", nodes.on_dem)
+        self.findings.add("off_dem", nodes, ~np.isnan(nodes.x) & np.isnan(nodes.rim))
+
+    def ground_at(self, dem: Dem, nodes: Table) -> Array:
         placed, heights = ~np.isnan(nodes.x), np.full(len(nodes), np.nan)
-        heights[placed] = self.dem.sample(np.column_stack([nodes.x, nodes.y])[placed])
+        heights[placed] = dem.sample(np.column_stack([nodes.x, nodes.y])[placed])
         if np.isnan(heights).all():
             raise InputError(
                 f"The DEM {self.request.inputs['dem']} has no heights under the network. "
                 "Check that it covers the pipes, and that both have the right CRS."
             )
-        nodes.derive("rim", heights)
-        nodes.on_dem = heights
-        self.findings.add("off_dem", nodes, placed & np.isnan(nodes.rim))
+        return heights
 
     def finish(self, surface: Surface | None = None) -> Result:
         """Judge each feature, draw the profiles, and write the layers."""
@@ -181,6 +190,10 @@ class Run(ExitStack):
             drawn = [tables[name].geometry for name in self.tables if "geometry" in tables[name].columns]
             bounds = shapely.total_bounds(np.concatenate(drawn))
             tables["profile_lines"], tables["profile_points"] = profile_layers(network, surface, units, tuple(bounds))
+        return self.write(tables)
+
+    def write(self, tables: dict[str, Table]) -> Result:
+        request, units = self.request, self.settings.units
         progress(0.88, "Writing layers")
         layers = {
             name: frame_of(name, table, self.originals.get(name), self.plane, self.crs, units)
@@ -204,7 +217,8 @@ class Run(ExitStack):
                 draft.write_text(text, "utf-8")
         summarise(tables, units)
         progress(1.0, "Done")
-        return Result(layers, request.output, self._fields, {name: request.files[name] for name in self.texts})
+        stored = {LAYERS[name].stored: layer for name, layer in layers.items()}
+        return Result(stored, request.output, self._fields, {name: request.files[name] for name in self.texts})
 
 
 def _paths_of(request: Request) -> dict[str, str]:
@@ -213,7 +227,7 @@ def _paths_of(request: Request) -> dict[str, str]:
     for role, given in request.inputs.items():
         if isinstance(given, (str, os.PathLike)):
             paths[role] = split_source(given)[0]
-        elif role not in _KINDS and role not in SURROUNDINGS:
+        elif role not in {*_KINDS, *SURROUNDINGS, *WATER_LAYER_OF}:
             raise InputError(f"The {role} input is a {type(given).__name__}. Give the path of a file.")
     return paths
 

@@ -18,8 +18,9 @@ log = logging.getLogger("stormgis")
 
 def summarise(tables: dict[str, Table], units: Units) -> None:
     """A line for each layer, then one for each cause: the most severe first, and then the most common."""
-    length = units.show(float(np.nansum(tables["pipes"].length)), "length")
-    for name, extra in (("pipes", f" ({length})"), ("manholes", "")):
+    pipes, nodes = ("mains", "nodes") if "mains" in tables else ("pipes", "manholes")
+    length = units.show(float(np.nansum(tables[pipes].length)), "length")
+    for name, extra in ((pipes, f" ({length})"), (nodes, "")):
         counts = Counter(tables[name].status)
         states = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
         log.info("%d %s%s: %s", len(tables[name]), name, extra, states)

@@ -49,7 +49,7 @@ def build(
     aside = pipes.take(pipes.aside)
     aside.geometry, _ = single_lines(aside.geometry)
     pipes, nodes = connect(pipes.take(~pipes.aside), nodes, snap, findings)
-    out = unusable(pipes, nodes, findings)
+    out = unusable(pipes, nodes, known(pipes.split), ("invert_up", "invert_dn"), findings)
     if out.all():
         raise InputError("No pipe is a line between two different places. Check the pipe layer and `snap`.")
     close_gaps(usable := pipes.take(~out), nodes, snap, findings)

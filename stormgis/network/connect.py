@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..arrays import Array, Groups, leader
-from ..spec.fields import MANHOLES
+from ..spec.fields import LAYERS
 from .findings import Findings
 from .graph import pieces
 from .lines import ends, single_lines
@@ -101,8 +101,9 @@ def _face_ids(pipes: Table, nodes: Table, named: Array, findings: Findings) -> A
         spots = _shared_ends(_end_ids(pipes), tips)
     backwards = np.nansum(_apart(tips[::-1], spots), 0) < np.nansum(_apart(tips, spots), 0) - EXACT
     pipes.geometry[backwards] = shapely.reverse(pipes.geometry[backwards])
-    levels = np.array([pipes.invert_up, pipes.invert_dn])
-    pipes.invert_up, pipes.invert_dn = np.where(backwards & pipes.by_z, levels[::-1], levels)
+    if "invert_up" in pipes.columns:
+        levels = np.array([pipes.invert_up, pipes.invert_dn])
+        pipes.invert_up, pipes.invert_dn = np.where(backwards & pipes.by_z, levels[::-1], levels)
     findings.add("turned", pipes, backwards, why="its end ids")
     return np.where(backwards[:, None], tips[::-1], tips)
 
@@ -167,7 +168,7 @@ def _add_structures(
     cluster[by_place] = pd.factorize(cluster[by_place])[0]
     first = by_place[leader(cluster[by_place], (names[by_place] != "") * 1.0, cluster.max() + 1)]
 
-    extra = Table(MANHOLES, len(first), nodes.name)
+    extra = Table(LAYERS[nodes.name].fields, len(first), nodes.name)
     extra.x, extra.y = xy[first].T
     extra.geometry, extra.alias, extra.added = (
         shapely.points(xy[first]),

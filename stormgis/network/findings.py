@@ -11,12 +11,12 @@ import numpy as np
 import shapely
 
 from ..arrays import Array, only
-from ..spec.fields import ISSUES, SEVERITIES
+from ..spec.fields import ISSUES, LAYERS, SEVERITIES
 from ..spec.findings import FINDINGS, Finding
 from ..spec.units import Units
 from .table import Table
 
-_NOUNS = {"pipes": "Pipe", "manholes": "Structure", "catchments": "Catchment"}
+_NOUNS = {"pipes": "Pipe", "manholes": "Structure", "catchments": "Catchment", "mains": "Pipe", "nodes": "Node"}
 _STATUSES = {"warning": "warning", "error": "fail", "no_data": "no_data"}  # each wins over those before it
 
 
@@ -86,7 +86,7 @@ class Findings:
             at = order[entry.layer][np.searchsorted(table.key, entry.reported, sorter=order[entry.layer])]
             rows = slice(end, end := end + len(at))
             issues.severity[rows], issues.code[rows] = finding.severity, finding.code
-            issues.layer[rows], issues.feature[rows] = entry.layer, table.id[at]
+            issues.layer[rows], issues.feature[rows] = LAYERS[entry.layer].stored, table.id[at]
             issues.geometry[rows] = _points(table.geometry[at])
             noun = _NOUNS[entry.layer]
             issues.message[rows] = [

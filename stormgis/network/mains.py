@@ -30,7 +30,7 @@ def build_mains(
         raise InputError("Every pipe is abandoned or out of service. Check the pipe layer.")
     others = pipes.take(~in_use)
     pipes, nodes = connect(pipes.take(in_use), nodes, snap, findings)
-    out = unusable(pipes, nodes, findings)
+    out = unusable(pipes, nodes, known(pipes.split), ("invert_up", "invert_dn"), findings)
     if out.all():
         raise InputError("No pipe is a line between two different places. Check the pipe layer and `snap`.")
     others, pipes = others.joined(pipes.take(out)), pipes.take(~out)

@@ -14,26 +14,26 @@ from .names import unused
 from .table import Table
 
 
-def unusable(pipes: Table, nodes: Table, findings: Findings) -> Array:
-    """The pipes to leave out: those with no geometry or no length, and copies. Sets the key in `copy_of`."""
+def unusable(pipes: Table, nodes: Table, meant: Array, ends: tuple[str, str], findings: Findings) -> Array:
+    """The pipes to leave out: those with no geometry or no length, and copies. Sets the key in `copy_of`.
+
+    A pipe that is `meant` is no copy. `ends` are two fields that copies share, in either order.
+    """
     closed = (pipes.up == pipes.dn) & (pipes.up >= 0)
     findings.add("zero_length", pipes, closed, node=np.append(nodes.id, "")[pipes.up])
     out = (pipes.up == pipes.dn) | shapely.is_missing(pipes.geometry)
 
     pair = np.minimum(pipes.up, pipes.dn) * len(nodes) + np.maximum(pipes.up, pipes.dn)
-    twins = np.flatnonzero(pd.Index(pair).duplicated(keep=False) & ~out & np.isnan(pipes.split))
+    twins = np.flatnonzero(pd.Index(pair).duplicated(keep=False) & ~out & ~meant)
     # What an earlier run filled in on one of two copies does not make them differ.
-    size, *inverts = (
-        np.where(pipes.is_given(name), pipes.columns[name], np.nan)[twins]
-        for name in ("diameter", "invert_up", "invert_dn")
-    )
+    size, *pair_of = (np.where(pipes.is_given(n), pipes.columns[n], np.nan)[twins] for n in ("diameter", *ends))
     alike = pd.DataFrame(
         {
             "pair": pair[twins],
             "length": shapely.length(pipes.geometry[twins]).round(2),
             "size": size,
-            "low": np.fmin(*inverts),
-            "high": np.fmax(*inverts),
+            "low": np.fmin(*pair_of),
+            "high": np.fmax(*pair_of),
         }
     )
     group = alike.groupby(list(alike), dropna=False).ngroup().to_numpy()
@@ -68,17 +68,20 @@ def close_gaps(pipes: Table, nodes: Table, snap: float, findings: Findings) -> N
 
 
 def join_laterals(pipes: Table, nodes: Table, snap: float, findings: Findings) -> tuple[Table, Array]:
-    """Split each pipe where another ends on it. Also returns the structures at those joints.
-
-    A part spans `start` to `end` of the whole as drawn, and keeps the whole's inverts until `share_out`.
-    """
+    """Split each pipe where another ends on it. Parts keep the whole's inverts until `share_out`."""
     entering, leaving = _degrees(pipes, nodes)
     is_tip = entering + leaving == 1
     loose = ((entering > 0) & (leaving == 0)) | (nodes.added & is_tip)
     # A pipe that leads nowhere may have been drawn from the main. But a lone inlet may just stand above one.
     nowhere = is_tip[pipes.up] & (leaving[pipes.dn] == 0) & (nodes.kind[pipes.dn] != "outfall") & ~pipes.by_ids
     loose[pipes.up[nowhere & ((nodes.kind[pipes.up] != "inlet") | ~is_tip[pipes.dn])]] = True
-    tips = np.flatnonzero(loose & (nodes.kind != "outfall"))
+    parts, joints = split_at(pipes, nodes, np.flatnonzero(loose & (nodes.kind != "outfall")), snap, findings)
+    parts.split[len(pipes) :] = np.nan
+    return parts, joints
+
+
+def split_at(pipes: Table, nodes: Table, tips: Array, snap: float, findings: Findings) -> tuple[Table, Array]:
+    """Split the pipes that these nodes lie on, and say which nodes did. A part spans `start` to `end` of the whole."""
     found, main = shapely.STRtree(pipes.geometry).query(nodes.geometry[tips], "dwithin", snap)
     node = tips[found]
     lines, points = pipes.geometry[main], nodes.geometry[node]
@@ -108,7 +111,6 @@ def join_laterals(pipes: Table, nodes: Table, snap: float, findings: Findings) -
         above[main[cut]] = part
     for at in np.flatnonzero(pipes.end - pipes.start < 1):
         pipes.geometry[at] = substring(pipes.geometry[at], pipes.start[at], pipes.end[at], normalized=True)
-    pipes.split[first:] = np.nan
     return pipes, joints
 
 

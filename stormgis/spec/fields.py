@@ -16,6 +16,9 @@ ENTRANCES = (
 )  # fmt: skip
 LININGS = ("grass", "matting", "concrete")
 LEFT_OUT = ("abandoned", "force_main", "copy")
+DEVICES = ("pump", "check_valve", "prv", "altitude_valve")  # of a water network: each may be a point or a line
+NODE_KINDS = ("junction", "reservoir", "tank", "hydrant", "valve", *DEVICES)
+LINK_KINDS = ("pipe", *DEVICES, "psv", "pbv", "fcv", "tcv", "gpv")
 STREET_INLET = "street inlet"  # in `stands_for`
 STATUSES = ("ok", "warning", "fail", "no_data")
 SEVERITIES = ("error", "warning", "info")
@@ -239,6 +242,92 @@ MANHOLES = (
     *_VERDICT,
 )
 
+_DEVICE = (
+    _in("closed", "Closed", "No water passes.", kind="maybe", rare=True),
+    _in("loss_k", "Loss coefficient", "Of fittings or a valve, on the velocity head.", rare=True),
+    _in("pump_curve", "Pump curve", "A name in `curves`.", kind="text", rare=True),
+    _in("curve", "Curve", "Flows and heads, as `0 50; 60 40; 90 25`. One pair is a pump's duty point.", kind="text",
+        rare=True),
+    _in("hyd_power", "Water power", "Of a pump that has no curve.", "power", rare=True),
+    _in("p_set", "Set pressure", "What a `prv` holds below it, a `psv` holds above it, or a `pbv` takes off.",
+        "pressure", rare=True),
+    _in("level_max", "Highest level", "At which a tank is full, or an altitude valve shuts.", "length", rare=True),
+    _one_of("left_out", "Left out", "Why it is no part of the network.", ("abandoned", "copy"), rare=True),
+)
+
+MAINS = (
+    PIPES[0],
+    _in("from_id", "From", "The node at its start. From the geometry where empty.", kind="text"),
+    _in("to_id", "To", "The node at its end. From the geometry where empty.", kind="text"),
+    _one_of("kind", "Kind", "A pump or valve passes water from `from_id` to `to_id`. The last five are EPANET's.",
+            LINK_KINDS),
+    PIPES[3],
+    _in("diameter", "Diameter", "Inside diameter.", "size"),
+    _in("material", "Material", "Gives the Hazen-Williams C.", kind="text", rare=True),
+    _in("hw_c", "Hazen-Williams C", "From the material where empty."),
+    _in("roughness", "Roughness", "Where `friction` is `colebrook`, the roughness height in mm.", rare=True),
+    _in("n", "Manning's n", "Where `friction` is `manning`.", rare=True),
+    _one_of("main_class", "Class", "Chooses the least size. `distribution` where empty.",
+            ("distribution", "domestic", "major"), rare=True),
+    _in("cover", "Cover", "From the ground to the top of the pipe, as recorded.", "length", rare=True),
+    _in("locked", "Locked", "It keeps its size.", kind="switch"),
+    *_DEVICE,
+    _in("q_set", "Set flow", "The most that an `fcv` passes.", "flow", rare=True),
+    _out("flow", "Flow", "With demands as given. Negative where it runs from `to_id` to `from_id`.", "flow"),
+    _out("velocity", "Velocity", "With demands as given.", "velocity"),
+    _out("headloss", "Head loss", "Over its whole length, with demands as given. Negative in a pump.", "length"),
+    _out("q_peak", "Peak-hour flow", "Signed as `flow`.", "flow"),
+    _out("v_peak", "Peak-hour velocity", "At `q_peak`.", "velocity"),
+    _out("v_fire", "Velocity in a fire", "The greatest, of the fires that were tried.", "velocity", rare=True),
+    _out("dead_end", "Dead end", "From its fed end to the farthest tip beyond. Empty in a loop.", "length", rare=True),
+    _out("valve_gap", "Valve spacing", "The longest way through the mains that shut off with it.", "length", rare=True),
+    Field("governs", "Governed by", "The criterion that set its size.", "text", rare=True),
+    *_VERDICT,
+)
+
+NODES = (
+    _in("id", "Id", "The node's name.", kind="text"),
+    _one_of("kind", "Kind", "A pump, `check_valve` or `prv` passes water the way that its pipes are drawn.",
+            NODE_KINDS),
+    _in("elevation", "Elevation", "That pressure is measured from. From the DEM where empty.", "length"),
+    _in("demand", "Demand", "Negative for a supply. From people and trade where empty.", "flow"),
+    _in("head", "Head", "An input at a reservoir or tank: its water level. Elsewhere, with demands as given.",
+        "length"),
+    _in("q_average", "Average demand", "Where `demand` is that of some other moment. Peaks are taken on it.", "flow",
+        rare=True),
+    _in("population", "Population", "People who draw here today.", rare=True),
+    _in("per_capita", "Use per head", "Here, in place of the setting.", "per_capita", rare=True),
+    _in("trade_flow", "Trade demand", "The average, of commerce and industry.", "flow", rare=True),
+    _in("trade_area", "Trade area", "Land that draws `trade_rate`.", "area", rare=True),
+    _in("fire_flow", "Fire flow needed", "From `floor_area`, the setting or the population where empty.", "flow",
+        rare=True),
+    _in("floor_area", "Floor area", "Of all storeys of the building that sets the fire flow.", "section", rare=True),
+    _in("storeys", "Storeys", "Of that building. One has a lower cap.", kind="integer", rare=True),
+    _in("fire_c", "Construction coefficient", "Of that building.", rare=True),
+    _in("level_min", "Lowest level", "At which a tank is empty.", "length", rare=True),
+    _in("volume", "Volume", "Of a tank, from `level_min` to `level_max`.", "volume", rare=True),
+    *_DEVICE,
+    _out("pressure", "Pressure", "With demands as given.", "pressure"),
+    _out("q_supply", "Supply", "What a source gives, or a pump or valve passes, with demands as given.", "flow",
+         rare=True),
+    _out("head_in", "Head before", "On the inlet side of a pump or valve.", "length", rare=True),
+    _out("p_average", "Average-day pressure", "Where that day is not the demands as given.", "pressure", rare=True),
+    _out("p_day", "Maximum-day pressure", "With no fire.", "pressure"),
+    _out("h_peak", "Peak-hour head", "The water level.", "length"),
+    _out("p_peak", "Peak-hour pressure", "At `h_peak`.", "pressure"),
+    _out("p_fire", "Pressure in a fire", "The least, of the fires that were tried.", "pressure", rare=True),
+    Field("fire_at", "Worst fire", "The node whose fire gives `p_fire`.", "text", rare=True),
+    _out("q_fire", "Fire flow available", "On the maximum day, with `fire_pressure` left here.", "flow", rare=True),
+    *_VERDICT,
+)
+
+STORAGE = (
+    Field("item", "Item", "A part of the storage.", "text",
+          choices=("operating", "fire", "emergency", "needed", "provided")),
+    _out("volume", "Volume", "Empty where it is unknown.", "volume"),
+    Field("note", "Note", "What it rests on.", "text"),
+)
+
 CATCHMENTS = (
     _in("id", "Id", "The catchment's name.", kind="text"),
     _in("outlet", "Outlet", "The structure that it drains to. By position where empty.", kind="text"),
@@ -391,12 +480,21 @@ PROFILE_POINTS = (
 
 @dataclass(frozen=True)
 class Layer:
-    """One layer of a result. `geometry` is `point`, `line`, `polygon`, or `table` for none."""
+    """One layer of a result. `geometry` is `point`, `line`, `polygon`, or `table` for none.
+
+    `public` is the name that users know it by, where two kinds of result share that name.
+    """
 
     name: str
     label: str
     geometry: str
     fields: tuple[Field, ...]
+    public: str = ""
+
+    @property
+    def stored(self) -> str:
+        """Its name in a result."""
+        return self.public or self.name
 
 
 LAYERS = {
@@ -404,6 +502,9 @@ LAYERS = {
     for layer in (
         Layer("pipes", "Pipes", "line", PIPES),
         Layer("manholes", "Manholes", "point", MANHOLES),
+        Layer("mains", "Water mains", "line", MAINS, "pipes"),
+        Layer("nodes", "Water nodes", "point", NODES),
+        Layer("storage", "Water storage", "table", STORAGE),
         Layer("catchments", "Catchments", "polygon", CATCHMENTS),
         Layer("flow_paths", "Flow paths", "line", FLOW_PATHS),
         Layer("bypass", "Bypass routes", "line", BYPASS),

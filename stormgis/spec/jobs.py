@@ -12,6 +12,7 @@ from .settings import (
     COST,
     CRITERIA,
     DATA,
+    DEMAND,
     DRAWING,
     FRICTION,
     GRADE,
@@ -33,6 +34,8 @@ from .settings import (
     SPREAD,
     STORM,
     STREET,
+    SUPPLY,
+    SYSTEMS,
     TITLES,
     Setting,
 )
@@ -102,6 +105,7 @@ class Job:
 
 
 # fmt: off
+_RAIN = (replace(RAIN[0], choices=tuple(system for system in SYSTEMS if system != "water")), *RAIN[1:])
 _NETWORK = (
     Input("pipes", "Pipes", "Lines, one for each pipe.", "line", required=True),
     Input("manholes", "Manholes", "Points, one for each structure. Made at pipe ends where missing.", "point"),
@@ -134,7 +138,7 @@ _PRICE_TABLE = Output("price_table", "Unit prices used", "The table, to edit and
 _BASIC = ("pipes", "manholes", "issues")
 _ALL = (*_BASIC, "catchments", "flow_paths", "profile_lines", "profile_points")
 _GUTTERS, _OVERLAND = ("bypass", "new_inlets"), ("overland", "ponds", "overflows")
-_HYDRAULIC = (*DATA, *RAIN, *RUNOFF, *FRICTION, *CRITERIA, *GRADE, *CAPTURE, *STREET, *SPREAD, *OUTPUT)
+_HYDRAULIC = (*DATA, *_RAIN, *RUNOFF, *FRICTION, *CRITERIA, *GRADE, *CAPTURE, *STREET, *SPREAD, *OUTPUT)
 _DRY = (
     *DATA, replace(SETTINGS["system"], choices=("sanitary", "foundation")),
     *(replace(setting, advanced=False) for setting in SEWAGE), *LOADS, *GROWTH, *FRICTION,
@@ -145,11 +149,28 @@ _MODEL = (
     *STORM, SETTINGS["max_starts"],
 )
 
+_WATER = (
+    *DATA, *SUPPLY, *DEMAND, *GROWTH, *OUTPUT,
+    replace(SETTINGS["per_capita"], advanced=False),
+    replace(SETTINGS["trade_rate"], label="Trade demand per area"),
+    replace(SETTINGS["friction"], choices=("hazen_williams", "colebrook", "manning")),
+    replace(SETTINGS["min_velocity"], help="A pipe that never reaches it is noted."),
+    replace(SETTINGS["max_velocity"], help="In the peak hour."),
+    replace(SETTINGS["hw_c"], help="For pipes that have none, and no material that gives one."),
+    *(replace(SETTINGS[name], advanced=True) for name in (
+        "occupancy", "population_column", "roughness", "manning_n", "materials", "diameters", "min_diameter",
+        "min_cover")),
+    replace(SETTINGS["density"], help="For polygons of `loads` that have no population."),
+)
+
 JOBS = {job.name: job for job in (
     Job("demo", "Demo town", "Start",
         "Generates a small town with its DEM and rainfall, designs its storm sewers, and checks its inlets "
-        "and its streets in the large storm. With system=sanitary, designs sewers for the people in its buildings.",
-        (), (*_HYDRAULIC, *SIZING, *MAJOR), (*_ALL, *_GUTTERS, *_OVERLAND, "bill"),
+        "and its streets in the large storm. With system=sanitary or water, designs sewers or water mains for the "
+        "people in its buildings.",
+        (), (*(replace(SETTINGS["system"], advanced=False) if setting.name == "system" else setting
+               for setting in _HYDRAULIC), *SIZING, *MAJOR),
+        (*_ALL, *_GUTTERS, *_OVERLAND, "bill", "nodes", "storage"),
         (Output("dem", "DEM", "The ground of the town.", (".tif",), beside=True),)),
     Job("layout", "Lay out from streets", "Prepare",
         "Makes pipes and manholes for `design` from street centrelines and a DEM: a tree that serves every street "
@@ -160,7 +181,7 @@ JOBS = {job.name: job for job in (
          Input("outfalls", "Outfalls", "Each is joined to the nearest street. With none, low points are proposed.",
                "point"),
          _IDF, _LOADS, next(given for given in _LAND if given.name == "boundary"), _PRICES),
-        (*DATA, *LAYOUT, *RAIN, *RUNOFF, *FRICTION, *CRITERIA, *SIZING, *COST, *SEWAGE, SETTINGS["density"],
+        (*DATA, *LAYOUT, *_RAIN, *RUNOFF, *FRICTION, *CRITERIA, *SIZING, *COST, *SEWAGE, SETTINGS["density"],
          SETTINGS["lift_stations"]), _BASIC),
     Job("check", "Check network data", "Prepare",
         "Connects and orients the network, and lists what is wrong with the data, without computing a flow.",
@@ -199,11 +220,11 @@ JOBS = {job.name: job for job in (
         "inlets, and the smallest type that passes. It needs no pipes.",
         (replace(_NETWORK[0], required=False), _NETWORK[1], replace(_NETWORK[2], advanced=False), *_NETWORK[3:],
          *_LAND, _IDF),
-        (*DATA, *RAIN, *RUNOFF, *STREET, *SPREAD), (*_BASIC, "catchments", "flow_paths", *_GUTTERS)),
+        (*DATA, *_RAIN, *RUNOFF, *STREET, *SPREAD), (*_BASIC, "catchments", "flow_paths", *_GUTTERS)),
     Job("major", "Major system", "Design",
         "Routes the large storm down the streets, less what inlets and pipes take. Checks depth and velocity, "
         "and finds trapped low points on the DEM.",
-        (*_NETWORK, *_LAND, _IDF), (*DATA, *MAJOR, *RAIN, *RUNOFF, *FRICTION, *GRADE, *STREET, *OUTPUT),
+        (*_NETWORK, *_LAND, _IDF), (*DATA, *MAJOR, *_RAIN, *RUNOFF, *FRICTION, *GRADE, *STREET, *OUTPUT),
         (*_ALL, *_OVERLAND)),
     Job("pump", "Pump station and force main", "Design",
         "Finds where each station's pumps run on its system curve, and their power, NPSH and wet well. Sizes the "
@@ -214,6 +235,20 @@ JOBS = {job.name: job for job in (
             "diameters", "min_force_main", "min_main_velocity", "max_main_velocity", "min_cover", "wall")), *OUTPUT),
         (*_BASIC, "duty_points", "high_points", "profile_lines", "profile_points"),
         (Output("chart", "Chart", "The pump and system curves. It needs matplotlib.", (".png", ".svg", ".pdf")),)),
+    Job("water", "Water network", "Design",
+        "Solves a pressure network with EPANET for the average day, the peak hour, and the maximum day with a fire at "
+        "each hydrant. Checks pressures, velocities and sizes, and can choose the sizes. It needs WNTR.",
+        (Input("pipes", "Pipes", "Lines, one for each main.", "line"),
+         Input("nodes", "Nodes", "Junctions, reservoirs, tanks, pumps and valves, by their `kind`.", "point"),
+         Input("hydrants", "Hydrants", "Those that are kept in a layer of their own.", "point", advanced=True),
+         Input("valves", "Valves", "Those that are kept in a layer of their own.", "point", advanced=True),
+         replace(_NETWORK[4], help="Ground elevations, for nodes that have none."),
+         Input("loads", "Loads", "Buildings, parcels or zones, with a `population`, `density` or `trade_rate`. Each "
+               "load goes to the nearest junction.", "any"),
+         Input("curves", "Pump curves", "A CSV of flow and head.", "file", advanced=True),
+         Input("model", "EPANET model", "An .inp file, in place of the layers.", "file")),
+        _WATER, ("mains", "nodes", "issues", "storage", "profile_lines", "profile_points"),
+        (Output("inp", "EPANET model", "The network, with any sizes that were chosen.", (".inp",)),)),
     Job("export", "Export to SWMM or LandXML", "Exchange",
         "Completes the network as `analyze` does, and writes it for another program. A SWMM model has subcatchments, "
         "loads, pumps and a design storm, and with `inlet_capture` its streets and inlets.",

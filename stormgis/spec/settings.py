@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .units import FLOW_UNITS
 
 STANDARDS = ("generic", "hec22", "charlotte", "conndot", "steel_pipe", "india", "textbook")
-SYSTEMS = ("storm", "sanitary", "combined", "foundation")
+SYSTEMS = ("storm", "sanitary", "combined", "foundation", "water")
 PEAKING = ("harmon", "babbitt", "babbitt_industrial")
 LOSS_METHODS = (
     "none", "fixed_k", "fixed_loss", "hec22", "hec22_approx", "conndot", "charlotte", "charlotte_junction",
@@ -387,6 +387,49 @@ PUMP = (
     _length("min_high_point", "Least high point", "The fall on both sides that makes a high point.", 100, 0.01),
 )
 
+DEMAND = (
+    Setting("day_peak", "Maximum day", "Its demand, over the average day's.", low=1, high=20),
+    Setting("hour_peak", "Peak hour", "Its demand, over the average day's.", low=1, high=50),
+    Setting("fire_flow", "Fire flow", "Needed at each hydrant that has no `fire_flow` or `floor_area`. Unless set, it "
+            "is by the population. 0 asks for none.", quantity="flow", high=10, advanced=False),
+    Setting("fire_c", "Construction coefficient", "Fills empty `fire_c` fields: 1.5 for wood frame, 1 for ordinary and "
+            "0.8 for noncombustible construction.", low=0.1, high=5),
+    Setting("fire_nodes", "Nodes to try a fire at", "Ids with commas between, or `all` or `none`. Unless set, the "
+            "hydrants; with none marked, the 50 junctions of least pressure.", "text"),
+    Setting("fire_duration", "Fire duration", "For fire storage.", quantity="time", high=2880),
+    Setting("hourly_demand", "Demand by the hour", "24 numbers from midnight, in any unit, for the mass curve.",
+            "numbers", high=1e9),
+    Setting("pump_start", "Pumping starts", "The hour of the day, with `hourly_demand`.", high=24),
+    Setting("pump_hours", "Pumping hours", "In a day, with `hourly_demand`.", low=0.5, high=24),
+    Setting("operating_share", "Operating storage", "As a share of the maximum day, without `hourly_demand`.", high=1),
+    Setting("emergency_share", "Emergency storage", "As a share of operating and fire storage.", high=10),
+)
+
+SUPPLY = (
+    Setting("size_pipes", "Size the pipes", "Choose the size of every pipe that is not locked. Unless set, only of "
+            "those that have none of their own.", "switch", advanced=False),
+    Setting("min_pressure", "Least pressure", "Where water is drawn, in the peak hour.", quantity="pressure", high=5000,
+            advanced=False),
+    Setting("max_pressure", "Greatest pressure", "Where water is drawn.", quantity="pressure", low=1, high=50000),
+    Setting("fire_pressure", "Residual pressure", "The least, on the maximum day with a fire.", quantity="pressure",
+            high=5000, advanced=False),
+    Setting("fire_velocity", "Greatest velocity in a fire", "Unless set, `max_velocity`.", quantity="velocity",
+            low=0.1, high=100),
+    Setting("min_domestic", "Least domestic line", "For pipes whose `main_class` is `domestic`.", quantity="size",
+            high=10000),
+    Setting("min_major", "Least main in a major street", "For pipes whose `main_class` is `major`.", quantity="size",
+            high=10000),
+    Setting("max_dead_end", "Longest dead end", "A number, or pairs of [from this diameter, length], where inf is no "
+            "limit.", "steps", "length", high=float("inf"), by="size"),
+    Setting("max_run", "Longest run between branches", "Of a line that is fed from both ends. As `max_dead_end`.",
+            "steps", "length", high=float("inf"), by="size"),
+    _length("max_cover", "Greatest cover", "Of a water main.", 100),
+    _length("valve_spacing", "Greatest valve spacing", "Checked where there are nodes of the kind `valve`.", 1e5, 1),
+    Setting("viscosity", "Viscosity", "Over that of water at 20 °C, for `colebrook`.", low=0.01, high=1000),
+    Setting("profile_path", "Path of the profile", "Node ids with commas between, joined by the shortest ways. Unless "
+            "set, from a source to the node of least pressure.", "text", advanced=False),
+)
+
 COST = (
     _length("trench_clearance", "Trench clearance", "On each side of the pipe, and between barrels.", 5),
     _length("min_trench", "Least trench width", "At its floor.", 10),
@@ -444,4 +487,4 @@ OUTPUT = (_switch("profiles", "Draw profiles", "`false` leaves out the profile l
 
 _GROUPS = (DATA, RUNOFF, RAIN, FRICTION, CRITERIA, SIZING, DITCHES, GRADE, STREET, SPREAD, CAPTURE, MAJOR, OUTPUT)
 _ALL = (*_GROUPS, LAYOUT, SEWAGE, LOADS, GROWTH, SEWER, PRESSED, COST, RENEWAL, PUMP, STORM, AGREEMENT, DRAWING, TITLES)
-SETTINGS = {setting.name: setting for group in (*_ALL, REPORT) for setting in group}
+SETTINGS = {setting.name: setting for group in (*_ALL, REPORT, DEMAND, SUPPLY) for setting in group}

@@ -26,6 +26,8 @@ QUANTITIES: dict[str, tuple[tuple[str, float], tuple[str, float]]] = {
     "volume": (("m³", 1.0), ("ft³", FOOT**3)),
     "liquid": (("L", 0.001), ("gal", GALLON)),
     "flow": (("m³/s", 1.0), ("ft³/s", FOOT**3)),
+    "water_flow": (("L/s", 0.001), ("gpm", GALLON / MINUTE)),
+    "water_volume": (("m³", 1.0), ("gal", GALLON)),
     "velocity": (("m/s", 1.0), ("ft/s", FOOT)),
     "hazard": (("m²/s", 1.0), ("ft²/s", FOOT**2)),
     "shear": (("Pa", 1.0), ("lb/ft²", 0.45359237 * 9.80665 / FOOT**2)),
@@ -56,6 +58,9 @@ FLOW_UNITS = {
 }
 
 
+WATER_FLOWS = {"si": "L/s", "us": "gpm"}
+
+
 @dataclass(frozen=True)
 class Units:
     """A system of units, `si` or `us`, with an optional other unit for flow.
@@ -66,6 +71,11 @@ class Units:
 
     system: str = "si"
     flow: str | None = None
+
+    @classmethod
+    def of(cls, units: str, flow_unit: str | None, system: str | None) -> Units:
+        """From the settings of these names. Water supply has its own usual flows."""
+        return cls(units, flow_unit or (WATER_FLOWS[units] if system == "water" else None))
 
     def label(self, quantity: str) -> str:
         return self._unit(quantity)[0]
@@ -81,7 +91,7 @@ class Units:
         return f"{digits} {self.label(quantity)}".strip()
 
     def _unit(self, quantity: str) -> tuple[str, float]:
-        if quantity == "flow" and self.flow:
+        if quantity in ("flow", "water_flow") and self.flow:
             return FLOW_UNITS[self.flow]
         return QUANTITIES[quantity][self.system == "us"]
 

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...files.checking import to_si
-from ...spec.calculators import CALCULATORS, Calculator, Value
+from ...spec.calculators import CALCULATORS, Calculator, Table, Value
 from ...spec.errors import InputError, suggestion
 from ...spec.fields import Field
 from ...spec.units import Units
-from .given import Given
+from .given import Given, listed
 
 
 def find(name: str) -> Calculator:
@@ -53,14 +56,42 @@ def _checked(value: Value, typed: Any, units: Units) -> Any:
     if value.kind == "text" and isinstance(typed, (list, tuple)):
         typed = ", ".join(map(str, typed))
     try:
-        return to_si(value, typed, units)
+        return {"named": _named, "file": _file}.get(value.kind, to_si)(value, typed, units)
     except InputError as error:
         raise InputError(f"Input {value.name}: {error}") from None
+
+
+def _named(value: Value, typed: Any, units: Units) -> dict[str, float]:
+    """From a table, or from text such as `A:1, B:2`."""
+    try:
+        pairs = typed.items() if isinstance(typed, Mapping) else [_pair(item) for item in typed.split(",")]
+    except (ValueError, AttributeError):
+        raise InputError("it is not of the form B:70,C:160. Give each name with a colon and a number.") from None
+    numbers = {str(name).strip(): to_si(replace(value, kind="number"), number, units) for name, number in pairs}
+    if len(numbers) < len(pairs):
+        raise InputError("a name is given twice. Give each once.")
+    return numbers
+
+
+def _pair(text: str) -> tuple[str, float]:
+    name, number = text.split(":")
+    return name, float(number)
+
+
+def _file(value: Value, typed: Any, units: Units) -> Path:
+    if not isinstance(typed, (str, os.PathLike)) or Path(typed).suffix.lower() not in value.choices:
+        raise InputError(f"give a file name that ends in {listed(list(value.choices), 'or')}.")
+    return Path(typed)
 
 
 def _shown(output: Field, value: Any, units: Units) -> Any:
     if value is None or output.kind == "text":
         return value or None
+    if isinstance(output, Table):  # it comes as a column for each name
+        columns = [[_shown(column, cell, units) for cell in value[column.name]] for column in output.columns]
+        return [dict(zip((column.name for column in output.columns), row)) for row in zip(*columns)]
+    if output.kind == "integer":
+        return int(value)
     if output.kind == "terms":
         terms = {name: _number(term, "length" if name[0] in "HE" else "", units) for name, term in value.items()}
         return {name: term for name, term in terms.items() if term is not None}

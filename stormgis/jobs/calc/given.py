@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from ...arrays import Array
 from ...spec.errors import InputError
 from ...spec.units import Units
 
@@ -43,6 +46,16 @@ class Given:
             cause = f"The inputs {listed(found)} are alternatives" if found else "An input is missing"
             raise InputError(f"{cause}. Give one of {listed(list(names), 'or')}.")
         return found[0]
+
+    def each(self, name: str, count: int, thing: str, shared: bool = True) -> Array:
+        """A list as one value for each thing, and zeros if it was left out. If `shared`, one value serves all."""
+        values = self.values[name] or [0.0] * count
+        if len(values) != count and not (shared and len(values) == 1):
+            raise InputError(
+                f"The lists differ in length: {name} has {len(values)}, for {count} {thing}s. "
+                f"Give one for each {thing}{', or one for all' * shared}."
+            )
+        return np.resize(np.array(values, float), count)
 
     def same_length(self, first: str, *others: str) -> None:
         count = len(self.values[first] or ())

@@ -1,8 +1,8 @@
 """Every calculator: what it is given and what it returns. Its function has its name, in `jobs.calc.<module>`."""
 
-from . import conduits, loads, pumps, streets
-from .records import Calculator, Value
+from . import conduits, loads, pumps, streets, water
+from .records import Calculator, Table, Value
 
-__all__ = ["CALCULATORS", "Calculator", "Value"]
+__all__ = ["CALCULATORS", "Calculator", "Table", "Value"]
 
-CALCULATORS = {each.name: each for subject in (conduits, streets, loads, pumps) for each in subject.CALCULATORS}
+CALCULATORS = {each.name: each for subject in (conduits, streets, loads, pumps, water) for each in subject.CALCULATORS}

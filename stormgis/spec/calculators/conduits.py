@@ -29,7 +29,7 @@ from .records import (
 
 # fmt: off
 _ROUGHNESS = number("roughness", "Roughness", "For a law that does not use n: Chezy's C (SI), Bazin's K, the "
-                     "Hazen-Williams C, or for Colebrook-White the roughness height in mm.", "", 0, 1000)
+                    "Hazen-Williams C, or for Colebrook-White the roughness height in mm.", "", 0, 1000)
 _VARIABLE_N = setting("variable_n")
 _FILL = number("fill", "Fill", "Depth over diameter.", "", 0.001, 1)
 _ANGLE = number("angle", "Angle", "The deflection: 0° is straight on.", "angle", 0, 180)
@@ -136,16 +136,16 @@ CALCULATORS = (
         "The velocity that moves a grain. With a diameter and n, also the slope that gives it at full bore.",
         (number("grain_size", "Grain size", "The grain's diameter.", "size", 0.01, 200, default=1),
          number("specific_gravity", "Specific gravity", "Sand 2.65; organic matter 1.2.", "", 1.001, 20,
-                 default=2.65),
+                default=2.65),
          number("sediment_k", "Sediment constant", "Clean grit 0.04; organic matter 0.06.", "", 0.001, 1,
-                 default=0.04),
+                default=0.04),
          number("darcy_f", "Darcy friction factor", "Of the sewer.", "", 0.005, 0.2, default=0.03), DIAMETER, N),
         echo(VELOCITY, SLOPE)),
     calculator(
         "equal_cleansing", "Equal-cleansing slope", "cleansing",
         "The slope at which a part-full circular pipe has the bed shear that it has when full at a given velocity.",
         (*needed(DIAMETER, N, _FILL, replace(VELOCITY, name="v_full", label="Velocity when full",
-                                                help="The velocity that cleans the full pipe.")), _VARIABLE_N),
+                                             help="The velocity that cleans the full pipe.")), _VARIABLE_N),
         (*echo(SLOPE, VELOCITY, FLOW), out("slope_full", "Slope when full"),
          out("q_full", "Flow when full", "flow", "At `slope_full`."))),
     calculator(
@@ -158,10 +158,10 @@ CALCULATORS = (
          list_of(FLOW, "in_flow", "Incoming flows", "One for each incoming pipe, such as [0.3, 0.1]."),
          list_of(DIAMETER, "in_diameter", "Incoming diameters", "One for each incoming pipe."),
          list_of(replace(_ANGLE, low=-180), "in_angle", "Incoming angles",
-               "Deflections: 0° is straight through, and the sign tells the side."),
+                 "Deflections: 0° is straight through, and the sign tells the side."),
          list_of(replace(DEPTH, low=-30, high=200), "in_height", "Incoming invert heights", "Blank: crowns match."),
          list_of(VELOCITY, "in_velocity", "Incoming velocities",
-               "Blank: at the outgoing water level, and no shallower than critical depth."),
+                 "Blank: at the outgoing water level, and no shallower than critical depth."),
          number("rim_height", "Rim height", "From which surface flow falls.", "length", 0, 200),
          choice("kind", "Kind", "For `hec22_approx`.", "manhole", "inlet"),
          setting("mh_size", help="For `conndot`.", default=1200),
@@ -189,7 +189,7 @@ CALCULATORS = (
         "siphon", "Inverted siphon", "siphon",
         "Barrels that come into use one after another, each with its velocity and the head that it needs.",
         (*needed(list_of(FLOW, "flows", "Flows", "Rising, such as the minimum, average and peak. Each gets a barrel."),
-                  number("length", "Length", "Of each barrel.", "length", 0.1, 1e4)),
+                 number("length", "Length", "Of each barrel.", "length", 0.1, 1e4)),
          number("n", "Manning's n", "Of the barrels.", "", 0.005, 0.1, default=0.013),
          setting("siphon_velocity", default=1.0, low=0.1), setting("siphon_k", default=2.0),
          setting("diameters", default=(100, 150, 200, 250, 300, 375, 450, 525, 600, 750, 900, 1050, 1200, 1500))),

@@ -32,7 +32,7 @@ _RAIN = (
     list_of(replace(_TC, high=14400), "durations", "Durations", "Of a rainfall table, such as [5, 10, 30, 60]."),
     list_of(INTENSITY, "intensities", "Intensities", "One for each of `durations`."),
     number("frequency_factor", "Frequency factor", "Multiplies C, up to C = 1.", "", 0.1, 10, default=1,
-            advanced=True),
+           advanced=True),
     setting("exact_rational"),
 )
 
@@ -66,7 +66,7 @@ CALCULATORS = (
         "varying_c", "Runoff coefficient by duration", "runoff",
         "C as it grows while the ground wets.",
         (*needed(replace(_TC, name="duration", label="Duration", help="Of the storm."),
-                  number("imperv", "Impervious share", "From 0 to 1.", "", 0, 1)),
+                 number("imperv", "Impervious share", "From 0 to 1.", "", 0, 1)),
          choice("varying_c", "Formula", "For impervious ground.", "cube_root", "hyperbolic")),
         (*echo(C), out("c_impervious", "C of impervious ground"), out("c_pervious", "C of pervious ground"))),
     calculator(
@@ -79,7 +79,7 @@ CALCULATORS = (
         "The peak of the NRCS unit hydrograph, for a depth of runoff in one short burst.",
         (*needed(_AREA, _TC, number("runoff", "Runoff depth", "The rain that runs off.", "size", 0.01, 2000)),
          number("peak_factor", "Peak rate factor", "In its US form: about 300 for flat, swampy land and 600 for "
-                 "mountains.", "", 50, 1000, default=484)),
+                "mountains.", "", 50, 1000, default=484)),
         (*echo(FLOW), out("time_to_peak", "Time to peak", "time"))),
     calculator(
         "forecast", "Population forecast", "sewage",
@@ -110,7 +110,7 @@ CALCULATORS = (
         (*needed(_AREA, C, _TC, replace(FLOW, name="release", label="Allowable release", help="The peak outflow.")),
          *_RAIN,
          choice("outflow", "Outflow", "Rising from zero to the release, or constant as from a pump.",
-                 "rising", "constant")),
+                "rising", "constant")),
         (out("volume", "Volume", "volume"), out("duration", "Critical duration", "time"), *echo(INTENSITY),
          out("inflow", "Inflow in that storm", "flow"), out("q_peak", "Peak inflow", "flow", "At `tc`."))),
 )

@@ -27,7 +27,7 @@ _EFFICIENCY = number("efficiency", "Efficiency", "From 0 to 1.", "", 0.01, 1)
 _POWER = out("power", "Shaft power", "power")
 _SYSTEM = (
     *needed(number("static_head", "Static head", "From the suction level up to the outlet.", "length", -2000, 5000),
-             LENGTH),
+            LENGTH),
     setting("hw_c", help="Of the main.", default=100, advanced=False),
     replace(LOSS_K, help="The sum for all fittings, with 1 for the exit.", high=1000, default=1),
 )
@@ -69,7 +69,7 @@ CALCULATORS = (
     calculator(
         "npsh", "Net positive suction head", "pumps", "What is available at the impeller, against what it requires.",
         (*needed(number("suction_lift", "Suction lift", "From the water up to the impeller; negative where the "
-                          "water is higher.", "length", -200, 20)),
+                        "water is higher.", "length", -200, 20)),
          setting("suction_loss", default=0, advanced=False), setting("water_temp", default=20, advanced=False),
          number("elevation", "Elevation", "Over the sea, for the air's pressure.", "length", -500, 9000, default=0),
          number("npsh_r", "NPSH required", "From the pump's curve.", "length", 0, 200),

@@ -12,7 +12,11 @@ from ..units import Units
 
 @dataclass(frozen=True)
 class Value(Setting):
-    """One input. `default`, like the range, is in the `si` system's units."""
+    """One input. `default`, like the range, is in the `si` system's units.
+
+    Besides a setting's kinds there are `named` (numbers by name, as A:1,B:2 or a table), and `file` (one to write,
+    whose suffixes are `choices`).
+    """
 
     advanced: bool = False
     default: Any = None
@@ -25,6 +29,13 @@ class Value(Setting):
             return self.help
         unit = Units().label(self.quantity)
         return f"{self.help} Default: {self.default} {unit}".strip() + "."
+
+
+@dataclass(frozen=True)
+class Table(Field):
+    """An output that is a list of rows. Its last column may itself be a table."""
+
+    columns: tuple[Field, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -64,6 +75,10 @@ def list_of(value: Value, name: str, label: str, help: str) -> Value:
 
 def out(name: str, label: str, quantity: str = "", help: str = "", kind: str = "real") -> Field:
     return Field(name, label, help, kind, quantity)
+
+
+def table(name: str, label: str, help: str, *columns: Field) -> Table:
+    return Table(name, label, help, "table", columns=columns)
 
 
 def echo(*values: Value) -> tuple[Field, ...]:

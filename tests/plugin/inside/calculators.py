@@ -1,6 +1,7 @@
 """The calculators in the toolbox, in their dialogs and in models."""
 
 import json
+from pathlib import Path
 
 import processing
 from processing.gui.AlgorithmDialog import AlgorithmDialog
@@ -32,6 +33,16 @@ def test_every_calculator_is_an_algorithm_with_numeric_outputs(town):
     loss = run("calc_structure_loss", {"LOSS_METHOD": "conndot", "FLOW": 0.12, "DIAMETER": 450, **inflows})
     assert round(json.loads(loss["TERMS"])["CQ_1"], 3) == 1.354
     assert "Give 2 more of" in refusal("calc_pipe", {"DIAMETER": 600})
+
+
+def test_water_calculators_give_tables_and_a_chart(town):
+    day = {"HOURLY_DEMAND": [100] * 24, "PUMP_HOURS": 12}
+    stored = run("calc_storage", {**day, "OUTPUT_CHART": "TEMPORARY_OUTPUT"})
+    assert stored["OPERATING"] == 4320 and Path(stored["OUTPUT_CHART"]).read_bytes().startswith(b"\x89PNG"), stored
+    assert "OUTPUT_CHART" not in run("calc_storage", day)
+
+    twins = {"PIPES": "Tank-B, Tank-B", "LENGTH": "100", "DIAMETER": "200", "DEMAND": "B:50", "HEAD": {"Tank": 30}}
+    assert [row["flow"] for row in json.loads(run("calc_hardy_cross", twins)["PIPES"])] == [25, 25]
 
 
 def test_a_model_sizes_a_pipe_for_a_rational_peak(town):

@@ -1,0 +1,1 @@
+"""Water networks: connecting them, solving them with EPANET, and judging and sizing their pipes."""
