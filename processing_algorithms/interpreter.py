@@ -19,7 +19,7 @@ REQUIREMENTS = (
     "scipy>=1.10", "shapely>=2.1", "tomli; python_version < '3.11'", "tqdm",
 )  # fmt: skip
 # Installed with them, but needed only for some outputs.
-EXTRAS = ("defusedxml", "ezdxf>=1.1", "jinja2", "matplotlib>=3.6", "openpyxl", "swmm-toolkit>=0.17", "wntr>=1.3")
+EXTRAS = ("defusedxml", "ezdxf>=1.1", "jinja2", "matplotlib>=3.6", "openpyxl", "six", "swmm-toolkit>=0.17", "wntr>=1.3")
 NO_WINDOW: int = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
