@@ -74,8 +74,9 @@ class Solver(Project):
         high = max(np.nan_to_num(nodes.level_max[at], nan=head + ROOM), head)
         floor = np.fmin(nodes.elevation[at], low)
         across = np.sqrt(4 / np.pi * nodes.volume[at] / (high - low)) if nodes.volume[at] > 0 and high > low else 10.0
-        levels = np.array([floor, head - floor, low - floor, high - floor, across]) / scale
+        levels = np.array([0, head - floor, low - floor, high - floor, across]) / scale
         self.call("settankdata", index, *levels, 0.0, "")
+        self.call("setnodevalue", index, NODE["elevation"], floor / scale)  # settankdata reads metres as feet here
 
     def _add_link(self, at: int) -> None:
         links, scale = self.circuit.links, self._length
