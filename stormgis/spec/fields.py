@@ -516,6 +516,7 @@ LAYERS = {
         Layer("high_points", "High points", "point", HIGH_POINTS),
         Layer("crossings", "Utility crossings", "point", CROSSINGS),
         Layer("profile_lines", "Profile lines", "line", PROFILE_LINES),
+        Layer("grade_lines", "Water profile lines", "line", PROFILE_LINES, "profile_lines"),
         Layer("profile_points", "Profile points", "point", PROFILE_POINTS),
         Layer("bill", "Bill of quantities", "table", BILL),
         Layer("issues", "Issues", "point", ISSUES),
