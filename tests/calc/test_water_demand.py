@@ -47,8 +47,10 @@ def test_peaks_now_and_in_thirty_years():
     agrees(example, "People in 30 years", "108682", ours["population"], "printed 108,680")
     agrees(example, "Use per head in 30 years (L/day)", "212.4", ours["per_capita"])
     for period, now, then, printed in (
-        ("month", "16800", "32311", "32,317"), ("day", "21600", "41542", "41,550"), ("hour", "32400", "62313", "62,325"),
-    ):  # fmt: skip
+        ("month", "16800", "32311", "32,317"),
+        ("day", "21600", "41542", "41,550"),
+        ("hour", "32400", "62313", "62,325"),
+    ):
         agrees(example, f"Maximum {period} now (m³/d)", now, ours[f"now_{period}"])
         note = f"printed {printed}, from a rounded use per head"
         agrees(example, f"Maximum {period} in 30 years (m³/d)", then, ours[f"q_{period}"], note)
@@ -64,6 +66,7 @@ def test_a_community_with_a_six_storey_building():
     example, fire = "Notes, community of 22,000", calc("fire_flow", floor_area=6000, fire_c=1, storeys=6, **DAILY)
     ours = calc("design_flow", population=22000, per_capita=600, fire_flow=fire["fire_flow"], **DAILY)
     agrees(example, "Fire flow (m³/d)", "24787", fire["fire_flow"])
+    agrees(example, "Average day (m³/d)", "13200", ours["q_average"])
     agrees(example, "Maximum day (m³/d)", "23760", ours["q_day"])
     agrees(example, "Peak hour (m³/d)", "35640", ours["q_hour"])
     agrees(example, "Drawn on the day of a fire (1000 m³)", "34", ours["volume"] / 1000)
@@ -79,6 +82,7 @@ def test_a_city_whose_fire_flow_is_over_the_cap():
     agrees(example, "Fire flow (m³/h)", "2952.9", free["fire_flow"], "with the cap of 1500 lifted")
     assert capped["fire_flow"] == 1500 and "Capped at 1500" in capped["note"] and "above the cap" in free["note"]
     ours = calc("design_flow", **city, per_capita=600, fire_flow=free["fire_flow"])
+    agrees(example, "Maximum day (m³/d)", "243000", ours["q_day"] * 24)
     agrees(example, "Drawn on the day of a fire (1000 m³)", "273", ours["volume"] / 1000)
     agrees(example, "Design flow (m³/d)", "364500", ours["q_design"] * 24)
     assert (ours["governs"], ours["note"]) == ("peak hour", None)
@@ -100,6 +104,15 @@ def test_operating_storage_for_steady_pumping():
     agrees(example, "Pumped in an hour (gal)", "286207.5", ours["pump_rate"] * 60)
     agrees(example, "Storage for 24 hours of pumping (gal)", "1465275", ours["operating"])
     assert (ours["full_at"], ours["empty_at"], ours["fire"]) == (7, 21, None)
+
+
+def test_operating_storage_for_twelve_hours_of_pumping():
+    """From 6 to 18 the pumps outrun every hour's demand, so the tank holds what the table draws in the other hours."""
+    ours = calc("storage", units="us", hourly_demand=HOURLY, pump_start=6, pump_hours=12)
+    night = str(739200 + 6868980 - 5067000)
+    note = "its figure is missing: from the table's cumulative demand, with pumping from 6 to 18"
+    agrees("Notes, operating storage", "Storage for 12 hours of pumping (gal)", night, ours["operating"], note)
+    assert (ours["empty_at"], ours["full_at"], ours["pump_rate"]) == (6, 18, approx(6868980 / 720))
 
 
 @pytest.mark.parametrize(("start", "hours"), [(6, 12), (18, 12), (22.5, 7.25), (24, 24), (3.25, 24), (0, 0.5)])

@@ -37,7 +37,12 @@ def test_single_pipes():
     agrees(example, "Velocity in 381 mm (m/s)", "1.10", iron["velocity"], "printed 1.09, from a nomograph")
     plain, cement = (calc("hazen_williams", slope=0.0025, diameter=305, hw_c=c) for c in (100, 140))
     agrees(example, "Flow in 305 mm at C = 100 (L/s)", "48", plain["flow"])
-    agrees(example, "Velocity in 305 mm at C = 100 (m/s)", "0.66", plain["velocity"])
+    note = "printed 0.66, from a nomograph of the law's form for velocity"
+    agrees(example, "Velocity in 305 mm at C = 100 (m/s)", "0.654", plain["velocity"], note)
+    area = np.pi / 4 * 0.305**2
+    assert plain["velocity"] == approx((0.0025 * 100**1.85 * 0.305**4.87 / 10.7) ** (1 / 1.85) / area)
+    full = calc("pipe", friction="hazen_williams", roughness=100, slope=0.0025, diameter=305)
+    agrees(example, "The same, by the form for velocity (m/s)", "0.66", full["velocity"])
     assert cement["flow"] == approx(1.4 * plain["flow"])
 
 
@@ -50,13 +55,18 @@ def test_any_unknown_comes_back():
     assert calc("hazen_williams", flow=900, diameter=10, length=2000, headloss=whole["headloss"], units="us") == approx(
         whole
     )
-    assert "No real pipe has this hw_c" in calc("hazen_williams", flow=900, diameter=100, slope=0.001)["note"]
+    for flow, odd in ((9, "hw_c"), (900, "velocity and hw_c")):  # 1.1 and 115 m/s
+        assert f"No real pipe has this {odd}." in calc("hazen_williams", flow=flow, diameter=100, slope=0.001)["note"]
 
 
 def test_an_equivalent_pipe():
     example = "Notes, equivalent pipe"
     pair = calc("equivalent_pipe", arrangement="parallel", length=[1000, 800], diameter=[200, 150], other_length=1000)
     agrees(example, "Diameter for the parallel pair (mm)", "235", pair["other_diameter"])
+    printed = {(1000, 200): "5412.1", (800, 150): "17575.6", (400, 200): "2164.8", (600, 250): "1095.4"}
+    for (length, diameter), k in printed.items():
+        one = calc("equivalent_pipe", arrangement="series", length=length, diameter=diameter, other_length=length)
+        agrees(example, f"K of {length} m of {diameter} mm", k, one["k"])
     line = {"length": [400, 1000, 600], "diameter": [200, pair["other_diameter"], 250], "other_length": 2000}
     steps = calc("equivalent_pipe", arrangement="series", **line)
     agrees(example, "Diameter for the whole (mm)", "228", steps["other_diameter"])
@@ -78,6 +88,10 @@ def test_hardy_cross_trial_by_trial():
         agrees(
             example, f"Correction of loop {step['loop']} in trial {step['trial']} (L/s)", printed, step["correction"]
         )
+    third = calc("hardy_cross", **LOOPS, first_flows=[196, 49, -104, -104, 77, -83], demand=DEMAND)["trials"]
+    for step, printed in zip(third, ("-1", "0")):
+        quantity = f"Correction of loop {step['loop']} in trial 3 (L/s)"
+        agrees(example, quantity, printed, step["correction"], "from the flows as the notes round them")
     first = ours["trials"][0]
     assert [row["headloss"] for row in first["pipes"]] == approx([9.42, 2.47, -10.6, -3.18], abs=0.015)
     assert first["correction"] == approx(-first["sum_loss"] / 1.85 / first["sum_ratio"])
@@ -169,7 +183,11 @@ def test_epanet_agrees(tmp_path, monkeypatch):
         ("hardy_cross", {**LOOPS, "demand": "B:1,B:2"}, "given twice"),
         ("hardy_cross", {**LOOPS, "demand": [1, 2]}, "not of the form"),
         ("hardy_cross", {**LOOPS, "demand": DEMAND, "head": "A:9,C:8"}, "A has a fixed head"),
-        ("hardy_cross", {**LOOPS, "demand": DEMAND, "first_flows": [*FIRST[:5], 60]}, "40 L/s at C"),
+        (
+            "hardy_cross",
+            {**LOOPS, "demand": DEMAND, "first_flows": [*FIRST[:5], 60]},
+            "190 L/s at D, whose demand is 70",
+        ),
     ],
 )
 def test_bad_input_is_refused(name, inputs, message):

@@ -9,7 +9,7 @@ from ...hydrology.demand import CREST, fire_by_building, fire_by_population, goo
 from ...hydrology.growth import design_year
 from ...spec.errors import InputError
 from ...spec.units import DAY, HOUR
-from .given import Given, Results
+from .given import Given, Results, sentences
 
 SMALL_TOWN = 2500  # people: above it the notes ask for a fire of ten hours
 
@@ -46,7 +46,7 @@ def zone_demand(given: Given) -> Results:
         "volume": flow.sum() * DAY,
         "population": people.sum(),
         "per_capita": ratio(flow.sum(), people.sum(), np.nan),
-        "note": " ".join(note for note in notes if note),
+        "note": sentences(*notes),
     }
 
 
@@ -110,7 +110,7 @@ def fire_flow(given: Given) -> Results:
         "by_population": used[1],
         "fire_duration": duration,
         "volume": flow * duration,
-        "note": " ".join(filter(None, notes)),
+        "note": sentences(*notes),
     }
 
 

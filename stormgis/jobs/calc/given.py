@@ -67,6 +67,15 @@ class Given:
                 )
 
 
+def sentences(*notes: object) -> str:
+    """Those that apply, each given as `condition and "words"`.
+
+    >>> sentences(False, "One.", None, 0, "Two.")
+    'One. Two.'
+    """
+    return " ".join(str(note) for note in notes if note)
+
+
 def listed(names: list[str], word: str = "and") -> str:
     """
     >>> listed(["a", "b", "c"])

@@ -11,7 +11,7 @@ from ...hydraulics.loops import FORMS, Mesh, Step
 from ...spec.calculators import CALCULATORS
 from ...spec.errors import InputError
 from ...spec.units import Units
-from .given import Given, Results, listed
+from .given import Given, Results, listed, sentences
 from .mesh import Sketch, two_nodes
 
 _TERMS = np.array(["flow", "diameter", "velocity", "hw_c", "slope", "headloss", "length"])
@@ -88,7 +88,7 @@ def equivalent_pipe(given: Given) -> Results:
         "other_c": c,
         "k": k,
         "headloss": k * flow**form.power,
-        "note": " ".join(filter(None, [assumed, _implausible("equivalent_pipe", found)])),
+        "note": sentences(assumed, _implausible("equivalent_pipe", found)),
     }
 
 
@@ -125,7 +125,7 @@ def hardy_cross(given: Given) -> Results:
         "loop_count": len(mesh.loops),
         "trial_count": len(trials),
         "error": error,
-        "note": " ".join(filter(None, notes)),
+        "note": sentences(*notes),
     }
 
 
@@ -152,8 +152,9 @@ def _first_flows(given: Given, sketch: Sketch, mesh: Mesh) -> Array:
         raise InputError(f"Input first_flows: it has {len(given.first_flows)} values. Give one for each pipe.")
     flow = np.array(given.first_flows)
     left = mesh.inflow @ flow
-    gap = np.where(np.isnan(mesh.head), np.abs(left - demand), 0)
-    if given.demand and gap[at := gap.argmax()] > _ROUNDING * np.abs(flow).max():
+    is_free = np.isnan(mesh.head) | (not given.head)
+    wrong = is_free & (np.abs(left - demand) > _ROUNDING * np.abs(flow).max())
+    if given.demand and wrong[at := wrong.argmax()]:  # the first: one wrong flow upsets two nodes equally
         raise InputError(
             f"The first flows leave {show(left[at])} at {sketch.nodes[at]}, whose demand is {show(demand[at])}. "
             "Make them agree. A flow against a pipe's direction is negative."

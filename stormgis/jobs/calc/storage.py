@@ -11,7 +11,7 @@ from ...hydrology.demand import mass_curves, storage_needed
 from ...spec.errors import InputError
 from ...spec.jobs import Output
 from ...spec.units import DAY, HOUR, Units
-from .given import Given, Results
+from .given import Given, Results, sentences
 
 SHARE = 0.25  # of the maximum day: the top of the range in the water and sewerage notes
 
@@ -27,7 +27,7 @@ def storage(given: Given) -> Results:
         "emergency": emergency,
         "total": total,
         "operating_share": operating / results["day_volume"],
-        "note": " ".join(filter(None, [results.get("note"), no_fire])),
+        "note": sentences(results.get("note"), no_fire),
     }
 
 

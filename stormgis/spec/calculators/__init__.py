@@ -5,4 +5,6 @@ from .records import Calculator, Table, Value
 
 __all__ = ["CALCULATORS", "Calculator", "Table", "Value"]
 
-CALCULATORS = {each.name: each for subject in (conduits, streets, loads, pumps, water) for each in subject.CALCULATORS}
+CALCULATORS: dict[str, Calculator] = {
+    each.name: each for subject in (conduits, streets, loads, pumps, water) for each in subject.CALCULATORS
+}
