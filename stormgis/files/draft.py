@@ -127,7 +127,7 @@ class Draft:
 
     def checked(self, role: str, values: Array, missing: Array | bool = False) -> Array:
         """A role's values without those that are `missing` or impossible. Reports these, and unreadable cells."""
-        match, quantity, (low, high) = self.used[role], self.roles[role].quantity, limits(role)
+        match, quantity, (low, high) = self.used[role], self.roles[role].quantity, limits(role, self.table.name)
         outside = ((values < low) | (values > high)) & np.logical_not(missing)
         why = self.amounts(role, match).fault.copy()
         why[outside & (values != 0)] = (

@@ -24,8 +24,9 @@ from ..pressure.epanet import (
     WEIGHT,
     EpanetError,
     Project,
+    survives,
 )
-from ..pressure.solver import ROUGHNESS
+from ..pressure.solver import ROUGHNESS, State
 from ..spec.errors import InputError
 from ..spec.fields import MAINS, NODES
 from ..spec.units import ACRE, DAY, FLOW_UNITS, FOOT, Units
@@ -40,11 +41,11 @@ _LONGEST_LINE = 1000  # bytes. EPANET reads 1024 at a time
 
 @dataclass(frozen=True)
 class Model:
-    """Geometry is as the file draws it. `heads` are EPANET's own, and `held` names what changes with time."""
+    """Geometry is as the file draws it. `state` is EPANET's own solution, and `held` names what changes with time."""
 
     pipes: Table
     nodes: Table
-    heads: Array
+    state: State
     settings: dict[str, Any]
     held: str
     is_drawn: bool
@@ -59,6 +60,11 @@ def opened(path: str) -> Iterator[Project]:
     with Project() as project:
         copy = project.folder / "model.inp"
         copy.write_bytes(b"\n".join(_line(path, number, line) for number, line in enumerate(text.split("\n"), 1)))
+        if not survives(copy):
+            raise InputError(
+                f"EPANET crashes on {path}. Look for a time with more than three parts or a very long word, and "
+                "correct it."
+            )
         try:
             project.call("open", copy, project.report, "")
             yield project
@@ -115,7 +121,7 @@ class _Reader:
 
     def model(self) -> Model:
         project, nodes = self.project, self._nodes()
-        pipes, heads = self._pipes(nodes), nodes.head.copy()
+        pipes, state = self._pipes(nodes), State(nodes.head.copy(), project.links("flow", self.links) * self.flow)
         nodes.head[nodes.kind == "junction"] = np.nan
         is_drawn = self._draw(pipes, nodes)
         settings = {"units": self.units.system, "friction": self.friction}
@@ -124,7 +130,7 @@ class _Reader:
         held = {what: project.count(what) > 0 for what in ("patterns", "controls", "rules")}
         held["emitters"] = bool((project.nodes("emitter", self.nodes) > 0).any())
         held["pressure-driven demands"] = project.ask("getdemandmodel", kinds="iddd")[0] == 1
-        return Model(pipes, nodes, heads, settings, ", ".join(what for what in held if held[what]), is_drawn)
+        return Model(pipes, nodes, state, settings, ", ".join(what for what in held if held[what]), is_drawn)
 
     def _nodes(self) -> Table:
         def value(name: str) -> Array:

@@ -14,7 +14,7 @@ _RANGES = {
     "barrels": (1, 100), "n": (0.004, 1), "roughness": (0, 1000), "wall": (0, 2),
     "split": (0, 1), "area": (0, 1e10), "runoff_c": (0, 1), "imperv": (0, 1), "inlet_time": (0, 2e5),
     "inflow": (0, 1e5), "pump_rate": (1e-6, 1e3),
-    "mh_size": (0.05, 100), "loss_k": (0, 1000), "fixed_loss": (0, 100),
+    "mh_size": (0.05, 100), "loss_k": (0, 1000), "mains.loss_k": (0, 1e12), "fixed_loss": (0, 100),
     "depth_up": (0.01, 100), "depth_dn": (0.01, 100), "rec_depth": (0.01, 100), "rec_slope": (1e-6, 1e4),
     "grate_k": (0.1, 1000), "clogging": (0, 1), "sides": (1, 2),
     "long_slope": (0, 0.35), "x_slope": (0.001, 0.35), "spill": (0, 100),
@@ -31,8 +31,8 @@ _LEVELS = (-2000, 9000)
 _NINES = [999, 9999, 99999, 999999, 999.9, 999.99, 999.999, 9999.9, 9999.99, 9999.999, 99999.9, 99999.99]
 
 
-def limits(role: str) -> tuple[float, float]:
-    return _RANGES.get(role, _LEVELS)
+def limits(role: str, layer: str = "") -> tuple[float, float]:
+    return _RANGES.get(f"{layer}.{role}") or _RANGES.get(role, _LEVELS)
 
 
 def is_nines(values: Array) -> Array:

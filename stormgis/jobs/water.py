@@ -9,7 +9,7 @@ import numpy as np
 from ..analysis.conduits import material_named
 from ..arrays import Array
 from ..files.epanet import resized
-from ..files.pump_curves import key, read_curves
+from ..files.pump_curves import Curves, key, read_curves
 from ..files.water import text_of
 from ..network.table import known
 from ..pressure.cases import Cases, peaked
@@ -27,7 +27,6 @@ from .water_run import WaterRun
 
 STAND_INS = 50  # junctions that stand for hydrants where none is marked. Our own choice
 CURVE_POINTS = 21  # taken from a maker's smoothed curve, between which EPANET draws straight lines
-AGREE = 0.05  # m: by which a head may differ from that of the model as EPANET runs it
 
 
 def run(request: Request) -> Result:
@@ -54,15 +53,12 @@ def solve_water(job: WaterRun) -> Result:
     if sizer:
         _size(job, sizer, cases)
     results = Results(mains, solver, findings)
-    heads = results.record_days()
+    heads = results.record_days(job.model.state if job.model and not sizer else None)
     results.record_fires(cases, np.flatnonzero(tried), heads, lambda done: progress(0.5 + 0.3 * done, "Trying fires"))
     results.check_supply()
     results.check_pressures()
     check_mains(mains, shape, settings, findings)
     job.tables["storage"] = storage(job)
-    if job.model and not sizer:
-        differs = np.abs(mains.nodes.head - job.model.heads) > AGREE
-        findings.add("model_differs", mains.nodes, differs, value=mains.nodes.head, model=job.model.heads)
     if "inp" in job.request.files:
         job.texts["inp"] = _model(job, solver, free)
     return job.finish_water()
@@ -90,19 +86,22 @@ def _find_curves(job: WaterRun) -> None:
     curves = read_curves(os.fspath(path), job.settings.units) if path else None
     for table in (job.mains.pipes, job.mains.nodes):
         named = (table.kind == "pump") & ~table.is_given("curve") & np.isnan(table.hyd_power) & bool(curves)
-        for at in np.flatnonzero(named) if curves else ():
-            pumps = curves.pumps if curves else {}
-            name = key(table.pump_curve[at]) if table.pump_curve[at] or len(pumps) > 1 else next(iter(pumps))
-            if name not in pumps:
-                hint = suggestion(name, pumps)
-                raise InputError(f"Pump {table.id[at]}: {path} has no curve '{table.pump_curve[at]}'. {hint}")
-            flows = np.linspace(pumps[name].flow[0], pumps[name].flow[-1], CURVE_POINTS)
-            table.points[at] = np.column_stack([flows, np.interp(flows, pumps[name].flow, pumps[name].head)])
-        if curves and curves.assumed:
-            job.findings.add("curve_units", table, named, units=curves.assumed)
+        if curves:
+            for at in np.flatnonzero(named):
+                table.points[at] = _points(curves, table.pump_curve[at], table.id[at])
+            job.findings.add("curve_units", table, named & bool(curves.assumed), units=curves.assumed)
         for at in np.flatnonzero([points is not None for points in table.points]):
             table.curve[at] = text_of(table.points[at], job.settings.units)
         table.filled["curve"] = (table.is_filled("curve") | named) & known(table.curve)
+
+
+def _points(curves: Curves, asked: str, pump: str) -> Array:
+    name = key(asked) if asked or len(curves.pumps) > 1 else next(iter(curves.pumps))
+    if name not in curves.pumps:
+        raise InputError(f"Pump {pump}: `curves` has no curve '{asked}'. {suggestion(name, curves.pumps)}")
+    curve = curves.pumps[name]
+    flows = np.linspace(curve.flow[0], curve.flow[-1], CURVE_POINTS)
+    return np.column_stack([flows, np.interp(flows, curve.flow, curve.head)])
 
 
 def _to_size(job: WaterRun) -> Array:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import ctypes
 import os
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
@@ -50,6 +52,21 @@ def library() -> Any:
         raise InputError(
             f"A water network needs the package wntr, which does not load ({error}). Install it."
         ) from None
+
+
+_TRY = """
+import ctypes, sys
+library, project = ctypes.CDLL(sys.argv[1]), ctypes.c_void_p()
+library.EN_createproject(ctypes.byref(project))
+library.EN_open(project, sys.argv[2].encode(), b"trial.txt", b"")
+"""
+
+
+def survives(model: Path) -> bool:
+    """Whether EPANET reads a file without crashing, as it does on some faults. Another process takes the risk."""
+    command = [sys.executable, "-I", "-c", _TRY, library()._name, model.name]
+    hidden = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    return not subprocess.run(command, cwd=model.parent, capture_output=True, creationflags=hidden).returncode
 
 
 class Project(ExitStack):

@@ -15,6 +15,7 @@ from .network import Mains
 from .sizing import velocity
 from .solver import Solver, State
 
+AGREE = 0.05  # m: by which a head may differ from that of the model as EPANET runs it
 SLACK = 1.0  # Pa: a pressure this near its limit meets it
 
 
@@ -42,11 +43,19 @@ class Results:
         speed = velocity(state.flow, self.solver.diameter)[self._pipes]
         return np.where(known(self.mains.pipes.diameter) & (self.mains.pipes.kind != "pump"), speed, np.nan)
 
-    def record_days(self) -> Array:
-        """The demands as given, the average day, the maximum day and the peak hour. Returns the maximum day's heads."""
+    def record_days(self, model: State | None) -> Array:
+        """The demands as given, the average day, the maximum day and the peak hour. Returns the maximum day's heads.
+
+        `model` is the solution of the user's own file, which stands for the first wherever water arrives.
+        """
         pipes, nodes, circuit, settings = self.mains.pipes, self.mains.nodes, self.circuit, self.settings
         demand, average = np.nan_to_num(circuit.nodes.demand), peaked(circuit, 1)
-        self._record_given(self._solve(demand, "with demands as given"))
+        given = self._solve(demand, "with demands as given")
+        if model:
+            differs = np.abs(given.head - model.head) > AGREE
+            self.findings.add("model_differs", nodes, differs, value=given.head, model=model.head)
+            given = State(model.head + 0 * given.head, model.flow + 0 * given.flow)  # NaN stays NaN
+        self._record_given(given)
         if not np.allclose(demand, average, rtol=1e-9, atol=0):
             nodes.p_average = self._pressure(self._solve(average, "on the average day"))
         peak = self._solve(peaked(circuit, settings.hour_peak), "in the peak hour")
@@ -115,11 +124,11 @@ class Results:
         findings.add("no_source", nodes, dry & draws, why=why)
         findings.add("dry", nodes, dry & ~alone & ~draws, why=why)
         findings.add("unconnected", nodes, alone & ~draws, load="")
-        links = self.circuit.links
+        findings.add("dry", pipes, dry[pipes.up] & dry[pipes.dn], True, why="")
+        is_tap = np.isin(np.arange(len(nodes)), nodes.lead) & ~draws
         findings.add(
-            "dry", pipes, (~self.circuit.fed[links.up] & ~self.circuit.fed[links.dn])[self._pipes], True, why=""
+            "no_elevation", nodes, present & ~(dry | is_tap | self.mains.is_source) & np.isnan(nodes.elevation)
         )
-        findings.add("no_elevation", nodes, ~dry & present & ~self.mains.is_source & np.isnan(nodes.elevation))
 
     def check_pressures(self) -> None:
         nodes, settings, findings = self.mains.nodes, self.settings, self.findings

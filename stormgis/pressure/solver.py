@@ -57,6 +57,8 @@ class Solver(Project):
             self._add_source(at)
         for at in np.flatnonzero(circuit.joined).tolist():
             self._add_link(at)
+        if (gpv := circuit.joined & (circuit.links.kind == "gpv")).any():
+            self._give_curves(np.flatnonzero(gpv))
 
     def _add_junction(self, at: int) -> None:
         self.node[at] = self.ask("addnode", self._node_ids[at], 0, kinds="i")
@@ -92,8 +94,11 @@ class Solver(Project):
             elif kind == "pump":
                 self._set_pump(at)
             else:
-                self._set(at, diameter=bore, loss_k=loss)
-                self._set(at, first_setting=self._setting(at))
+                self._set(at, diameter=bore, **({"loss_k": loss} if loss else {}))  # it refuses a loss of zero
+                if kind == "gpv":
+                    self._curve(at)
+                else:
+                    self._set(at, first_setting=self._setting(at))
             if is_shut:
                 self._set(at, first_status=0.0)
         except EpanetError as error:
@@ -101,6 +106,17 @@ class Solver(Project):
                 f"EPANET refuses the {kind} {links.id[at]} ({error}). Check its values. A valve needs a pipe between "
                 "it and a tank, a reservoir or another valve."
             ) from None
+
+    def _give_curves(self, valves: Array) -> None:
+        """The toolkit cannot give a general purpose valve its curve. A file can."""
+        text = self.text()
+        for name in (self._link_ids[at] for at in valves):
+            text = re.sub(rf"(?m)^( ({re.escape(name)})\s+\S+\s+\S+\s+\S+\s+GPV\s+)\S+", r"\1\2", text)
+        (path := self.folder / "curved.inp").write_text(text, "utf-8")
+        self.call("close")
+        self.call("open", path, self.report, "")
+        for what, index, names in (("node", self.node, self._node_ids), ("link", self.link, self._link_ids)):
+            index[index > 0] = [self.ask(f"get{what}index", names[at], kinds="i") for at in np.flatnonzero(index)]
 
     def _set(self, at: int, **values: float) -> None:
         for name, value in values.items():
@@ -123,8 +139,6 @@ class Solver(Project):
 
     def _setting(self, at: int) -> float:
         links = self.circuit.links
-        if links.kind[at] == "gpv":
-            return self._curve(at)
         pressure = links.p_set[at] / (PSI if self.units.system == "us" else WEIGHT)
         return float(
             {"fcv": links.q_set[at] / self._flow, "tcv": np.nan_to_num(links.loss_k[at])}.get(links.kind[at], pressure)

@@ -305,7 +305,7 @@ NODES = (
     _in("storeys", "Storeys", "Of that building. One has a lower cap.", kind="integer", rare=True),
     _in("fire_c", "Construction coefficient", "Of that building.", rare=True),
     _in("level_min", "Lowest level", "At which a tank is empty.", "length", rare=True),
-    _in("volume", "Volume", "Of a tank, from `level_min` to `level_max`.", "volume", rare=True),
+    _in("volume", "Volume", "Of a tank, from `level_min` to `level_max`.", "water_volume", rare=True),
     *_DEVICE,
     _out("pressure", "Pressure", "With demands as given.", "pressure"),
     _out("q_supply", "Supply", "What a source gives, or a pump or valve passes, with demands as given.", "flow",
@@ -324,7 +324,7 @@ NODES = (
 STORAGE = (
     Field("item", "Item", "A part of the storage.", "text",
           choices=("operating", "fire", "emergency", "needed", "provided")),
-    _out("volume", "Volume", "Empty where it is unknown.", "volume"),
+    _out("volume", "Volume", "Empty where it is unknown.", "water_volume"),
     Field("note", "Note", "What it rests on.", "text"),
 )
 

@@ -565,13 +565,13 @@ _WATER = (
     F("max_cover", "warning", "Too deep", "its cover is {value:length}, over {limit:length}", "Raise it."),
     F("valve_spacing", "warning", "Valves far apart", "its valves are {value:length} apart, over {limit:length}",
       "Add a valve."),
-    F("storage", "warning", "Too little storage", "The tanks hold {value:volume} of the {limit:volume} needed",
+    F("storage", "warning", "Too little storage", "The tanks hold {value:water_volume} of the {limit:water_volume} needed",
       "Add storage, unless a reservoir provides it.", True),
     F("time_zero", "info", "The model at time zero", "The model's {what} are held as they are at its start",
       "The written `inp` keeps them.", True),
-    F("model_differs", "error", "The layers differ from the model",
-      "its head is {value:length} here, and {model:length} in the model as EPANET runs it",
-      "Rely on EPANET for this model."),
+    F("model_differs", "warning", "The layers differ from the model",
+      "its head is {model:length} in the model, and {value:length} in the layers, on which the other cases rest",
+      "Check those cases in EPANET. Valves and pumps may have more than one steady state."),
 )
 # fmt: on
 

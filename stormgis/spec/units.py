@@ -88,6 +88,7 @@ class Units:
         """An SI value as text for a message."""
         number = value / self.factor(quantity)
         digits = f"{number:.2f}".rstrip("0").rstrip(".") if abs(number) >= 1 else f"{number:.3g}"
+        digits = f"{number:.0f}" if abs(number) >= 100_000 else digits
         return f"{digits} {self.label(quantity)}".strip()
 
     def _unit(self, quantity: str) -> tuple[str, float]:
