@@ -8,7 +8,6 @@ from dataclasses import replace
 from datetime import date
 from importlib.util import find_spec
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -28,7 +27,7 @@ from ..spec.errors import InputError
 from .document import destination
 from .request import Request, Result
 from .run import progress
-from .stored import Stored, stored_result
+from .stored import Stored, input_layer, stored_result
 
 log = logging.getLogger("stormgis")
 
@@ -67,14 +66,9 @@ def run(request: Request) -> Result:
 def _stored(request: Request) -> Stored:
     """A result's layers may each come from a file of their own, as QGIS's temporary layers do."""
     inputs = {role: given for role, given in request.inputs.items() if role not in ("selection", *_LOOSE)}
-    loose = {role: _layer(request, role, kind) for role, kind in _LOOSE.items() if role in request.inputs}
+    loose = {role: input_layer(request, role, kind) for role, kind in _LOOSE.items() if role in request.inputs}
     stored = stored_result(replace(request, inputs=inputs))
     return replace(stored, layers={**stored.layers, **loose})
-
-
-def _layer(request: Request, role: str, kind: str) -> gpd.GeoDataFrame:
-    source = read_layer(request.inputs[role], role, kind)
-    return gpd.GeoDataFrame(source.attributes, geometry=source.shapes, crs=source.crs)
 
 
 def _runs(request: Request, stored: Stored, survey: Survey) -> list[Array]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 import logging
-import os
 from importlib.util import find_spec
 from typing import Any
 
@@ -13,43 +12,41 @@ import pandas as pd
 
 from .. import __version__
 from ..files.checking import from_si
-from ..files.geopackage import check_output, staged
-from ..files.layers import split_source
+from ..files.geopackage import staged
 from ..hydrology.rainfall import Formula
-from ..present.report import flow_forms, front, grade_forms, schedules
+from ..present.report import flow_forms, front, grade_forms, schedules, water_forms
 from ..present.report.model import Facts, Report, Section, fill
 from ..present.report.page import write_page
 from ..present.report.workbook import write_workbook
 from ..spec import settings as groups
 from ..spec.errors import InputError
+from ..spec.jobs import JOBS
+from .document import destination
 from .request import Request, Result
 from .run import progress
 from .stored import Stored, stored_result
 
 log = logging.getLogger("stormgis")
 
-FORMS = (*flow_forms.FORMS, *grade_forms.FORMS, *schedules.FORMS)
+FORMS = (*flow_forms.FORMS, *grade_forms.FORMS, *schedules.FORMS, *water_forms.FORMS)
 _WRITERS = {".html": (write_page, "jinja2"), ".xlsx": (write_workbook, "openpyxl")}
 
 
 def run(request: Request) -> Result:
-    if not request.output:
-        raise InputError("A report needs an `output`. Give a file name that ends in .html or .xlsx.")
-    files = [split_source(given)[0] for given in request.inputs.values() if isinstance(given, (str, os.PathLike))]
-    check_output(request.output, files, request.job.output)
-    write, package = _WRITERS[request.output.suffix.lower()]
+    path = destination(request)
+    write, package = _WRITERS[path.suffix.lower()]
     if not find_spec(package):
-        raise InputError(f"A report in {request.output.suffix} needs the package {package}. Install it.")
+        raise InputError(f"A report in {path.suffix} needs the package {package}. Install it.")
     progress(0.05, "Reading the result")
-    stored = stored_result(request)
+    stored = stored_result(request, takes_water=True)
     progress(0.3, "Filling in the forms")
     report = compose(stored)
     progress(0.6, "Writing the report")
-    with staged(request.output) as draft:
+    with staged(path) as draft:
         write(report, draft)
     log.info(report.verdict)
     progress(1.0, "Done")
-    return Result(stored.layers, request.output)
+    return Result(stored.layers, path)
 
 
 def compose(stored: Stored) -> Report:
@@ -66,34 +63,58 @@ def compose(stored: Stored) -> Report:
         "Rainfall table": carried.rainfall_source,
         "Unit prices": carried.prices.name if carried.prices else "",
     }
+    reading = _HOW_TO_READ if facts.is_water else f"{_MARKS} {_HOW_TO_READ}"
     sections = [
         *front.findings(facts),
         front.overview(facts),
         front.inputs(facts, files),
-        front.criteria(_criteria(stored)),
+        front.criteria(_criteria(stored, _of_water(facts) if facts.is_water else _of_sewers(facts))),
         *front.assumptions(facts),
-        *front.rain(facts, formulas or carried.rainfall),
-        Section("Forms", "The forms", [_HOW_TO_READ, *(f"Not shown, for lack of data. {line}" for line in missing)]),
+        *front.rain(facts, {} if facts.is_water else formulas or carried.rainfall),
+        Section("Forms", "The forms", [reading, *(f"Not shown, for lack of data. {line}" for line in missing)]),
         *(section for _, section in filled if section),
     ]
     date = settings.date or datetime.date.today().isoformat()
     byline = [f"Standard: {carried.standard}", settings.author and f"Computed by {settings.author}", date]
-    title = f"{settings.project or stored.name}: {settings.system} sewer calculations"
+    subject = "water supply" if facts.is_water else f"{settings.system} sewer"
+    title = f"{settings.project or stored.name}: {subject} calculations"
     return Report(
         title, " · ".join(filter(None, [*byline, f"StormGIS {__version__}"])), *front.verdict(facts), sections
     )
 
 
+_MARKS = "Numbered columns are the form's, and lettered ones are added so that a row can be checked from its own cells."
 _HOW_TO_READ = (
-    "Numbered columns are the form's, and lettered ones are added so that a row can be checked from its own cells. "
     "Each form gives its equations, in which an empty cell counts as 0 and “or” takes the first that is filled. "
     "Rows that fail are red, and those with a warning are yellow."
 )
 
 
-def _criteria(stored: Stored) -> pd.DataFrame:
+def _of_water(facts: Facts) -> list[groups.Setting]:
     """The settings that bear on what this result holds, the criteria first."""
-    settings, pipes, nodes = stored.settings, stored.layers["pipes"], stored.layers["manholes"]
+    settings, pipes, nodes = facts.settings, facts.layers["pipes"], facts.layers["nodes"]
+    by_curve, has_people = bool(settings.hourly_demand), "population" in nodes
+    bears = {
+        **dict.fromkeys(("profiles", "profile_path"), False),
+        **dict.fromkeys(("per_capita", *(setting.name for setting in groups.GROWTH)), has_people),
+        **dict.fromkeys(("min_cover", "max_cover"), "cover" in pipes),
+        **dict.fromkeys(("min_domestic", "min_major"), "main_class" in pipes),
+        **dict.fromkeys(("pump_start", "pump_hours"), by_curve),
+        "operating_share": not by_curve,
+        "valve_spacing": "valve_gap" in pipes,
+        "diameters": "governs" in pipes,
+        "materials": "material" in pipes,
+        "fire_c": "floor_area" in nodes,
+        "hw_c": settings.friction == "hazen_williams",
+        "viscosity": settings.friction == "colebrook",
+    }
+    first = {setting.name for setting in (*groups.SUPPLY, *groups.CRITERIA)}
+    bearing = [setting for setting in JOBS["water"].settings if bears.get(setting.name, True)]
+    return sorted(bearing, key=lambda setting: (setting.name not in first, setting in groups.DATA))
+
+
+def _of_sewers(facts: Facts) -> list[groups.Setting]:
+    settings, pipes, nodes = facts.settings, facts.layers["pipes"], facts.layers["manholes"]
     rain, sewage = settings.system in flow_forms.RAIN, settings.system != "storm"
     ditches = pipes["shape"].isin(("rectangular", "trapezoidal", "triangular")).any() or "entrance" in pipes
     bearing = (
@@ -104,8 +125,12 @@ def _criteria(stored: Stored) -> pd.DataFrame:
         (groups.MAJOR, "q_street" in nodes), (groups.PRESSED, "flow_type" in pipes or (nodes.kind == "pump").any()),
         (groups.PUMP, "q_pump" in nodes), ((*groups.COST, *groups.RENEWAL), "cost" in pipes), (groups.DATA, True),
     )  # fmt: skip
-    rows = []
-    for setting in {setting.name: setting for group, bears in bearing if bears for setting in group}.values():
+    return list({setting.name: setting for group, bears in bearing if bears for setting in group}.values())
+
+
+def _criteria(stored: Stored, bearing: list[groups.Setting]) -> pd.DataFrame:
+    settings, rows = stored.settings, []
+    for setting in bearing:
         if (value := settings.values.get(setting.name)) is not None:
             value = from_si(setting, value, settings.units)
             value = value[0][1] if setting.kind == "steps" and np.shape(value) == (1, 2) else value

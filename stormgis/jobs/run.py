@@ -38,6 +38,7 @@ from ..spec.fields import LAYERS, STREET_INLET
 from ..terrain.datum import compare_heights
 from .crossings import find_crossings, judge_crossings
 from .request import Request, Result
+from .sewers_only import are_mains, is_water, water_refused
 from .summary import summarise
 
 if TYPE_CHECKING:
@@ -89,9 +90,11 @@ class Run(ExitStack):
         stored = (read_carried(paths[role]) for role in ("pipes", "network") if role in paths)
         self.carried = next((carried for carried in stored if carried.sheet), Carried())
         self.choices = Choices(request.settings, request.standard, self.carried.sheet, self.carried.standard)
-        if self.choices.plain("system") == "water" and not self.takes_water:
-            raise InputError(f"`{request.job.name}` is for sewers, and this system is water. Run `water`.")
+        if not self.takes_water and (is_water(self.carried) or self.choices.plain("system") == "water"):
+            raise water_refused(request.job)
         sources = self._read()
+        if not self.takes_water and are_mains(sources[0].attributes):
+            raise water_refused(request.job)
         if not self.carried.sheet and (units := Record(sources[0].attributes.head(100)).units):
             stamp = {"units": units.system, **({"flow_unit": units.flow} if units.flow else {})}
             self.choices = Choices(request.settings, request.standard, Sheet(sources[0].label, stamp, units=units))

@@ -247,7 +247,7 @@ JOBS = {job.name: job for job in (
                "load goes to the nearest junction.", "any"),
          Input("curves", "Pump curves", "A CSV of flow and head.", "file", advanced=True),
          Input("model", "EPANET model", "An .inp file, in place of the layers.", "file")),
-        _WATER, ("mains", "nodes", "issues", "storage", "profile_lines", "profile_points"),
+        _WATER, ("mains", "nodes", "issues", "storage", "grade_lines", "profile_points"),
         (Output("inp", "EPANET model", "The network, with any sizes that were chosen.", (".inp",)),)),
     Job("export", "Export to SWMM or LandXML", "Exchange",
         "Completes the network as `analyze` does, and writes it for another program. A SWMM model has subcatchments, "
@@ -279,8 +279,9 @@ JOBS = {job.name: job for job in (
         output=Output("output", "Drawings", "A PDF needs matplotlib, and a DXF ezdxf.", (".pdf", ".dxf"))),
     Job("report", "Calculation report", "Submit",
         "Writes a result's verdict, map, criteria and assumptions, and the calculation sheets of its standard. "
-        "Any other network is analysed first.",
-        (*_NETWORK[:2], *(replace(given, advanced=True) for given in (*_NETWORK[2:], _IDF))), (*REPORT, *TITLES), (),
+        "Any other sewer network is analysed first.",
+        (*_NETWORK[:2], Input("nodes", "Water nodes", "Those of a result of `water`, in place of manholes.", "point"),
+         *(replace(given, advanced=True) for given in (*_NETWORK[2:], _IDF))), (*REPORT, *TITLES), (),
         output=Output("output", "Report", "HTML needs Jinja2, and a workbook openpyxl.", (".html", ".xlsx"))),
 )}
 # fmt: on

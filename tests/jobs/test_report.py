@@ -1,63 +1,17 @@
-"""Reports, opened with readers that did not write them: the standard library's HTML parser, and calamine."""
+"""Reports on sewers."""
 
 import re
 import zipfile
-from html.parser import HTMLParser
 
 import pytest
 from networks import layers
-from python_calamine import CalamineWorkbook
+from reports import Page, apart, check_by_hand, sheet
 
 import stormgis
 from stormgis.jobs.report import FORMS
 
 RAIN = {"idf_formula": [1200, 10, 0.8], "return_period": 10, "profiles": False}
 ODD = ("=1+1", "<b>&amp;", "_x0041_ 007")
-
-
-class Page(HTMLParser):
-    """`tables` and `rules` by heading. A table's first row holds the columns' marks."""
-
-    def __init__(self, path):
-        super().__init__()
-        self.tables, self.rules, self.tags, self.words = {}, {}, set(), ""
-        self.source = path.read_text("utf-8")
-        self.feed(self.source)
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.words = ""
-        if tag == "tr":
-            self.tables.setdefault(self.heading, []).append([])
-
-    def handle_data(self, data):
-        self.words += data
-
-    def handle_endtag(self, tag):
-        if tag == "h2":
-            self.heading = self.words
-        elif tag in ("td", "th"):
-            self.tables[self.heading][-1].append(self.words)
-        elif tag == "span":
-            self.rules.setdefault(self.heading, []).append(self.words)
-
-
-def by_hand(rule, cells):
-    """The printed equation on the printed cells: how far it misses, and how far their rounding lets it."""
-    mark, formula = rule.split(" = ")
-    names = re.findall(r"\((?:\d+|[a-z])\)", formula)
-    for name in names:
-        formula = formula.replace(name, f"v['{name[1:-1]}']")
-    formula = formula.replace("×", "*").replace("−", "-").replace("^", "**")
-
-    def value(**moved):
-        return eval(formula, {"v": {name[1:-1]: float(cells[name] or 0) + moved.get(name, 0) for name in names}})
-
-    def half(name):
-        return 0.6 * 10.0 ** -len(cells[name].partition(".")[2]) * bool(cells[name])
-
-    slack = half(mark) + sum(abs(value(**{name: half(name)}) - value()) for name in set(names))
-    return abs(value() - float(cells[mark])), slack + 2e-5 * abs(value())
 
 
 def town(names=("A", "B", "C"), **each):
@@ -98,19 +52,9 @@ def pages(tmp_path_factory):
     }
 
 
-@pytest.mark.parametrize("form", FORMS, ids=lambda form: form.tab)
+@pytest.mark.parametrize("form", [form for form in FORMS if "water" not in form.systems], ids=lambda form: form.tab)
 def test_every_row_can_be_checked_by_hand(pages, form):
-    checked = 0
-    for name, page in pages.items():
-        marks, *rows = page.tables.get(form.title, [[]])
-        for row in rows:
-            cells = dict(zip(marks, row))
-            for rule in page.rules[form.title]:
-                if cells[rule.split()[0]] and row[0] != "Total":
-                    miss, slack = by_hand(rule, cells)
-                    assert miss <= slack, (name, rule, cells)
-                    checked += 1
-    assert checked
+    assert check_by_hand(pages, form)
 
 
 @pytest.mark.parametrize(
@@ -133,12 +77,6 @@ def test_a_form_has_the_columns_of_its_manual(pages, page, title, count):
 @pytest.mark.parametrize("page", ["charlotte", "conndot", "steel_pipe", "us", "sanitary", "foundation"])
 def test_a_plain_network_leaves_nothing_unexplained(pages, page):
     assert not re.search("Level set otherwise|Other flow|A × C, other", pages[page].source)
-
-
-def sheet(path, name):
-    """The rows of a worksheet, by the labels of its columns."""
-    _, labels, _, _, *rows = CalamineWorkbook.from_path(path).get_sheet_by_name(name).to_python()
-    return [dict(zip(labels, row)) for row in rows if row[1] != ""]
 
 
 def test_the_workbook_holds_the_results_numbers_and_the_users_text(tmp_path):
@@ -186,3 +124,12 @@ def test_a_bad_output_or_a_missing_package_is_explained(tmp_path, monkeypatch):
     monkeypatch.setattr("stormgis.jobs.report.find_spec", lambda name: None)
     with pytest.raises(stormgis.InputError, match="needs the package jinja2"):
         stormgis.report(**town(), output=tmp_path / "a.html")
+
+
+def test_failures_are_reported_when_the_layer_of_issues_is_absent(tmp_path):
+    stormgis.design(**town(), **RAIN, output=tmp_path / "a.gpkg")
+    result = stormgis.analyze(tmp_path / "a.gpkg", min_cover=5, output=tmp_path / "b.gpkg")
+    page = Page(stormgis.report(**apart(result, tmp_path, "manholes"), output=tmp_path / "b.html").path)
+    failing = set(result.pipes.id[result.pipes.status == "fail"])
+    assert failing and failing <= {row[2] for row in page.tables["What fails, where and why"]}
+    assert "No check fails" not in page.source

@@ -40,7 +40,9 @@ def _path(xy: Array, colour: str, width: float, starts: Array | None = None) -> 
 
 
 def _dots(xy: Array, colour: str, size: float) -> str:
-    return _path(np.repeat(xy, 2, axis=0), colour, size, np.arange(2 * len(xy)) % 2 == 0)
+    starts = np.arange(2 * len(xy)) % 2 == 0
+    ends = np.repeat(xy, 2, axis=0) + np.outer(~starts, [0.2, 0])  # some viewers draw nothing for a line of no length
+    return _path(ends, colour, size, starts)
 
 
 def _round(most: float) -> float:
@@ -49,8 +51,11 @@ def _round(most: float) -> float:
     return float(max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9)))
 
 
-def network_map(pipes: pd.DataFrame, nodes: pd.DataFrame, units: Units) -> str:
-    """Coloured by status, with north up. Structures are named where there is room, those that fail first."""
+def network_map(pipes: pd.DataFrame, nodes: pd.DataFrame, units: Units, marked: Sequence[str], mark: str) -> str:
+    """Coloured by status, with north up. Nodes are named where there is room, those that fail first.
+
+    Those of the `marked` kinds get a triangle, which the legend calls `mark`.
+    """
     if pipes.crs.is_geographic:
         local = pipes.estimate_utm_crs()
         pipes, nodes = (each.set_geometry(each.force_2d()).to_crs(local) for each in (pipes, nodes))  # Z may be NaN
@@ -69,9 +74,9 @@ def network_map(pipes: pd.DataFrame, nodes: pd.DataFrame, units: Units) -> str:
         parts.append(_dots(at[(nodes.status == state).to_numpy()], colour, (3 + 2 * width) * thin**1.5))
         x = 500 + 100 * place
         parts += [_path(np.array([[x, 546], [x + 22, 546]]), colour, width + 1), _text(x + 28, 550, label)]
-    outfalls = [*at[(nodes.kind == "outfall").to_numpy()], (910, 546)]
-    parts += [f'<path d="M{x:.1f} {y:.1f}m0 -5l5 9h-10z" fill="none" stroke="{INK}"/>' for x, y in outfalls]
-    parts += [_text(922, 550, "Outfall"), _text(_WIDE - 24, 28, "↑ N", "middle", 'font-size="14"')]
+    ends = [*at[nodes.kind.isin(marked).to_numpy()], (910, 546)]
+    parts += [f'<path d="M{x:.1f} {y:.1f}m0 -5l5 9h-10z" fill="none" stroke="{INK}"/>' for x, y in ends]
+    parts += [_text(922, 550, mark), _text(_WIDE - 24, 28, "↑ N", "middle", 'font-size="14"')]
     fails, taken = (nodes.status == "fail").to_numpy(), np.zeros((0, 3))
     for index in np.argsort(~fails, kind="stable")[: len(nodes) if len(nodes) <= _LABELLED else min(fails.sum(), 40)]:
         name, (x, y) = str(nodes.id.iloc[index]), at[index] + [6, -6]
@@ -79,15 +84,21 @@ def network_map(pipes: pd.DataFrame, nodes: pd.DataFrame, units: Units) -> str:
         if not ((taken[:, 0] < right) & (taken[:, 1] > x) & (np.abs(taken[:, 2] - y) < 12)).any():
             taken = np.vstack([taken, [x, right, y]])
             parts.append(_text(x, y, name, more='stroke="#fff" stroke-width="3" paint-order="stroke"'))
+    return _svg("Map of the network", _WIDE, _HIGH, [*parts, _scale_bar(pipes, scale, units)])
+
+
+def _scale_bar(pipes: pd.DataFrame, scale: float, units: Units) -> str:
+    """By the pipes' own lengths: some projections stretch them, and a model may be drawn as a diagram."""
     per_unit = scale * units.factor("length") / pipes.crs.axis_info[0].unit_conversion_factor
-    if "length" in pipes and (drawn := pipes.geometry.length > 0).any():  # some projections stretch lengths
-        per_unit = float(np.nan_to_num((scale * pipes.geometry.length / pipes["length"])[drawn].median(), nan=per_unit))
+    ratios = scale * pipes.geometry.length / pipes.get("length", np.nan)
+    if len(ratios := ratios[np.isfinite(ratios) & (ratios > 0)]):
+        low, per_unit, high = ratios.quantile([0.25, 0.5, 0.75])
+        if high > 1.25 * low:
+            return _text(20, 550, "Not to scale")
     bar = _round(200 / per_unit)
-    parts.append(
-        _path(np.array([[20, 541], [20, 546], [20 + bar * per_unit, 546], [20 + bar * per_unit, 541]]), INK, 1)
-    )
-    parts.append(_text(28 + bar * per_unit, 550, f"{bar:g} {units.label('length')}"))
-    return _svg("Map of the network", _WIDE, _HIGH, parts)
+    end = 20 + bar * per_unit
+    line = _path(np.array([[20, 541], [20, 546], [end, 546], [end, 541]]), INK, 1)
+    return line + _text(end + 8, 550, f"{bar:g} {units.label('length')}")
 
 
 def chart(

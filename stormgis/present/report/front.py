@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...hydrology.rainfall import Curve, Formula
+from ...pressure.network import SOURCES
 from ...spec.fields import LAYERS
 from ...spec.findings import FINDINGS
 from ...spec.units import MINUTE
@@ -28,10 +29,21 @@ def _count(number: int, noun: str) -> str:
 
 
 def _issues(facts: Facts) -> pd.DataFrame:
-    rows = layer(facts, "issues")
+    rows = layer(facts, "issues") if "issues" in facts.layers else _flagged(facts)
     titles = rows.code.map({code: finding.title for code, finding in FINDINGS.items()}).fillna(rows.code)
     status = rows.severity.map({"error": "fail", "warning": "warning"})
     return rows.assign(title=titles, status=status).sort_values(["severity", "title"], key=_worst_first, kind="stable")
+
+
+def _flagged(facts: Facts) -> pd.DataFrame:
+    """What the features' flags tell, for a result that comes without its layer of issues."""
+    rows = []
+    for name in facts.network:
+        features = layer(facts, name)
+        for feature, flags in zip(features.id, features["flags"]):
+            found = (FINDINGS[code] for code in flags.split(",") if code in FINDINGS)
+            rows += [(each.severity, each.code, LAYERS[name].stored, feature, each.remedy) for each in found]
+    return pd.DataFrame(rows, columns=["severity", "code", "layer", "feature", "message"], dtype=object)
 
 
 def _worst_first(column: pd.Series) -> pd.Series:
@@ -40,15 +52,23 @@ def _worst_first(column: pd.Series) -> pd.Series:
 
 def verdict(facts: Facts) -> tuple[str, str]:
     """The state, and the words. Nothing passes that was not computed."""
-    severity, pipes, nodes = layer(facts, "issues").severity, layer(facts, "pipes"), layer(facts, "manholes")
+    severity, (pipes, nodes) = _issues(facts).severity, (layer(facts, name) for name in facts.network)
+    point = "node" if facts.is_water else "structure"
     errors, warnings = (severity == "error").sum(), (severity == "warning").sum()
-    failing = [_count((rows.status == "fail").sum(), noun) for rows, noun in ((pipes, "pipe"), (nodes, "structure"))]
+    failing = [_count((rows.status == "fail").sum(), noun) for rows, noun in ((pipes, "pipe"), (nodes, point))]
     words = [f"Fails: {_count(errors, 'error')}, at {' and '.join(failing)}." if errors else "No check fails."]
     doubts = [f"{_count(warnings, 'warning')} to read."] if warnings else []
     if blind := (pipes.status == "no_data").sum():
         doubts.append(f"Not checked, for lack of data or as left out: {_count(blind, 'pipe')} of {len(pipes):,}.")
-    if len(pipes) and pipes.q_design.isna().all():
+    if facts.is_water:
+        if blind := (nodes.p_peak.isna() & ~nodes.kind.isin(SOURCES)).sum():
+            doubts.append(f"No pressure was computed at {_count(blind, 'node')} of {len(nodes):,}.")
+        if nodes.p_fire.isna().all():
+            doubts.append("No fire flow is checked.")
+    elif len(pipes) and pipes.q_design.isna().all():
         doubts.append("No flow was computed for the pipes, so capacity and flooding are not checked.")
+    if "issues" not in facts.layers:
+        doubts.append("Findings are from the features' flags alone: for them all, report on the whole GeoPackage.")
     return "fail" if errors else "warning" if doubts else "ok", " ".join(words + doubts)
 
 
@@ -65,20 +85,27 @@ def findings(facts: Facts) -> list[Section]:
 
 
 def overview(facts: Facts) -> Section:
-    figure = network_map(facts.layers["pipes"], facts.layers["manholes"], facts.settings.units)
+    marked = (SOURCES, "Source") if facts.is_water else (("outfall",), "Outfall")
+    figure = network_map(facts.layers["pipes"], facts.layers[facts.network[1]], facts.settings.units, *marked)
     return Section("Map", "Map", figures=[figure])
 
 
 def inputs(facts: Facts, files: Mapping[str, str]) -> Section:
-    pipes, nodes, units = layer(facts, "pipes"), layer(facts, "manholes"), facts.settings.units
+    (pipes, nodes), units = (layer(facts, name) for name in facts.network), facts.settings.units
     rows = [(label, value, np.nan, "") for label, value in files.items() if value]
     rows.append(("Coordinate system", facts.layers["pipes"].crs.name, np.nan, ""))
+    if facts.is_water:
+        links = [(f"Links: {kind}", count, "") for kind, count in pipes.kind.value_counts().items() if kind]
+        loads = [("Average demand", nodes.q_average.fillna(nodes.demand).clip(lower=0).sum(), "flow")]
+    else:
+        links = [("Pipes", len(pipes), "")]
+        loads = [("Area drained", nodes.area.sum(), "area"), ("Known inflows", nodes.inflow.sum(), "flow")]
+    points = "Nodes" if facts.is_water else "Structures"
     amounts = [
-        ("Pipes", len(pipes), ""),
+        *links,
         ("Length of pipe", pipes.length.sum(), "length"),
-        *((f"Structures: {kind}", count, "") for kind, count in nodes.kind.value_counts().items()),
-        ("Area drained", nodes.area.sum(), "area"),
-        ("Known inflows", nodes.inflow.sum(), "flow"),
+        *((f"{points}: {kind}", count, "") for kind, count in nodes.kind.value_counts().items()),
+        *loads,
         ("Population today", nodes.population.sum(), ""),
     ]
     rows += [(label, "", float(f"{n:.6g}"), units.label(quantity)) for label, n, quantity in amounts if n]
@@ -97,7 +124,7 @@ def criteria(rows: pd.DataFrame) -> Section:
 def assumptions(facts: Facts) -> list[Section]:
     """Every finding that is no failure, and every value that the data did not give."""
     rows, filled = _issues(facts), []
-    for name in ("pipes", "manholes"):
+    for name in facts.network:
         features = layer(facts, name)
         counts = parsed(features.derived).count()
         filled += [

@@ -22,7 +22,7 @@ _ENDS = (("from_id", "to_id"), *((f"{name}_up", f"{name}_dn") for name in ("inve
 
 def layer(facts: Facts, name: str) -> pd.DataFrame:
     """Our fields alone, and all of them: one that was not written is empty."""
-    stored, fields = facts.layers.get(name, pd.DataFrame()), LAYERS[name].fields
+    stored, fields = facts.layers.get(LAYERS[name].stored, pd.DataFrame()), LAYERS[name].fields
     frame = pd.DataFrame(stored).reindex(columns=[field.name for field in fields])
     for field in fields:
         column = frame[field.name]

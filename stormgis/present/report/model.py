@@ -11,11 +11,16 @@ import numpy as np
 import pandas as pd
 
 from ...hydraulics.friction import GRAVITY
+from ...hydraulics.loops import FORMS
 from ...hydrology.runoff import rational_factor
+from ...pressure.epanet import WEIGHT
 from ...spec.resolved import Settings
 from ...spec.units import DAY
 
-_DIGITS = {"length": 3, "size": 0, "area": 3, "section": 4, "velocity": 2, "intensity": 2, "time": 2, "angle": 0}
+_DIGITS = {
+    "length": 3, "size": 0, "area": 3, "section": 4, "velocity": 2, "intensity": 2, "time": 2, "angle": 0,
+    "pressure": 1,
+}  # fmt: skip
 TEXT = "text"
 
 
@@ -26,10 +31,20 @@ class Facts:
     layers: Mapping[str, pd.DataFrame]
     settings: Settings
 
+    @property
+    def is_water(self) -> bool:
+        return bool(self.settings.system == "water")
+
+    @property
+    def network(self) -> tuple[str, str]:
+        """The layers of its lines and its points."""
+        return ("mains", "nodes") if self.is_water else ("pipes", "manholes")
+
     def constants(self) -> dict[str, float]:
         """What a rule may name besides columns, in the user's units."""
         size = self.settings.units.factor
         rational = rational_factor(self.settings.units, self.settings.exact_rational)
+        law = FORMS["epanet"]
         return {
             "2g": 2 * GRAVITY / size("length"),
             "rational": rational * size("area") * size("intensity") / size("flow"),
@@ -38,6 +53,12 @@ class Facts:
             "per_head": size("per_capita") / size("flow"),
             "to_length": size("size") / size("length"),
             "manning": size("length") ** (-1 / 3),
+            "hazen_williams": law.factor * size("flow") ** law.power / size("size") ** law.size_power,
+            "to_store": size("flow") / size("water_volume"),
+            "to_velocity": 4 / np.pi * size("flow") / size("size") ** 2 / size("velocity"),
+            "to_pressure": WEIGHT * size("length") / size("pressure"),
+            "trade_rate": (self.settings.trade_rate or 0) * size("area") / size("flow"),
+            **{name: self.settings.values[name] for name in ("day_peak", "hour_peak", "emergency_share")},
         }
 
 
@@ -72,7 +93,7 @@ def spare(name: str, label: str, quantity: str, note: str = "") -> Column:
 @dataclass(frozen=True)
 class Form:
     """`tab` names its worksheet. It has no `rows` unless the result has data for it, and `needs` says what would
-    give some. It is shown under these values of the settings `forms` and `system`, or under any where empty."""
+    give some. It is shown under these values of the settings `forms` and `system`: where empty, any for sewers."""
 
     tab: str
     title: str
@@ -85,9 +106,8 @@ class Form:
     figures: Callable[[Facts], Sequence[str]] = lambda facts: ()
 
     def suits(self, settings: Settings) -> bool:
-        return settings.forms in (self.styles or [settings.forms]) and settings.system in (
-            self.systems or [settings.system]
-        )
+        of_system = settings.system in self.systems if self.systems else settings.system != "water"
+        return of_system and settings.forms in (self.styles or [settings.forms])
 
 
 @dataclass(frozen=True)
