@@ -38,7 +38,7 @@ def read_water(
     for draft in layers["nodes"]:
         levels = draft.table.elevation
         if not draft.is_result and middle(levels[levels != 0]) > _HIGH and not (levels < _HIGH / 2)[levels != 0].any():
-            unknown = (levels == 0) & ~draft.is_stated("elevation", draft.used["elevation"])
+            unknown = (levels == 0) & (not draft.is_stated("elevation", draft.used["elevation"]))
             draft.report_missing("elevation", unknown)
             levels[unknown] = np.nan
     return finish_drafts(layers)
