@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections import Counter
 from pathlib import Path
 
 from qgis.core import (
@@ -100,8 +101,35 @@ def around(boxes: list[QgsRectangle], margin: float) -> QgsRectangle:
     return extent.buffered(margin * max(extent.width(), extent.height()))
 
 
+def stacked(*pictures: QImage) -> QImage:
+    """One above another, in 256 colours, which makes a small file."""
+    page = QImage(pictures[0].width(), sum(one.height() for one in pictures), QImage.Format.Format_RGB32)
+    painter, top = QPainter(page), 0
+    for one in pictures:
+        painter.drawImage(0, top, one)
+        top += one.height()
+    painter.end()
+    counts = Counter(memoryview(page.constBits().asstring(page.sizeInBytes())).cast("I"))
+    common = [colour for colour, _ in counts.most_common()]
+    # The commonest of each family of like colours goes first, or a legend's small swatches would be lost.
+    families = {colour & 0xE0E0E0: colour for colour in reversed(common)}
+    palette = list(dict.fromkeys([*sorted(families.values(), key=counts.get, reverse=True), *common]))
+    return page.convertToFormat(QImage.Format.Format_Indexed8, palette[:256])
+
+
+def save_water(result: Path, folder: Path) -> None:
+    town, profile = open_layers(result, "nodes", "pipes"), open_layers(result, "profile_points", "profile_lines")
+    pictures = [with_legend(render(town, around([layer.extent() for layer in town], 0.055)), town)]
+    if profile:
+        pictures.append(with_legend(render(profile, around([profile[-1].extent()], 0.05)), profile[1:]))
+    stacked(*pictures).save(str(folder / "water.png"))
+
+
 def save_pictures(result: Path, folder: Path, run: int) -> None:
     folder.mkdir(parents=True, exist_ok=True)
+    if open_layers(result, "nodes"):
+        save_water(result, folder)
+        return
     town = open_layers(result, "issues", "manholes", "pipes", "catchments")
     if not town:
         raise SystemExit(f"{result} is not a StormGIS result.")
@@ -123,7 +151,7 @@ def save_pictures(result: Path, folder: Path, run: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("result", type=Path, help="a GeoPackage that StormGIS wrote")
-    parser.add_argument("folder", type=Path, help="where map.png, profile.png and others go")
+    parser.add_argument("folder", type=Path, help="where map.png, profile.png and others go, or water.png")
     parser.add_argument("--run", type=int, default=1, help="the run to show in profile.png")
     arguments = parser.parse_args()
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

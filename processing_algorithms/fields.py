@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..stormgis.spec.fields import MANHOLES, PIPES
+from ..stormgis.spec.fields import MAINS, MANHOLES, NODES, PIPES, Field
 from ..stormgis.spec.jobs import Job
 from .call import Call
 
@@ -26,16 +26,24 @@ _PICKED = {
     "inlets": ("id", "rim", "invert", "area"),
     "outfalls": ("id", "invert", "tailwater"),
 }
+_PICKED_FOR_WATER = {
+    "pipes": ("id", "from_id", "to_id", "kind", "diameter", "material", "hw_c"),
+    "nodes": ("id", "kind", "elevation", "demand", "head", "population"),
+    "hydrants": ("id", "elevation", "fire_flow"),
+    "valves": ("id", "kind", "closed"),
+}
 
 
-def _pickers(job: Job) -> Iterator[tuple[str, str, str]]:
-    """Each one's name, its input and its role."""
+def _pickers(job: Job) -> Iterator[tuple[str, str, Field]]:
+    """Each one's name, its input and its field."""
     inputs = {source.name for source in job.inputs}
     unused = {"population"} if "loads" not in inputs else set() if "idf" in inputs else {"runoff_c"}
+    picked, lines, points = (_PICKED_FOR_WATER, MAINS, NODES) if "mains" in job.layers else (_PICKED, PIPES, MANHOLES)
     for source in job.inputs:
-        for role in _PICKED.get(source.name, ()):
+        fields = {field.name: field for field in (lines if source.name == "pipes" else points)}
+        for role in picked.get(source.name, ()):
             if role not in unused:
-                yield f"FIELD_{source.name}_{role}".upper(), source.name, role
+                yield f"FIELD_{source.name}_{role}".upper(), source.name, fields[role]
 
 
 def field_parameters(job: Job) -> Iterator[tuple[QgsProcessingParameterDefinition, str]]:
@@ -45,11 +53,10 @@ def field_parameters(job: Job) -> Iterator[tuple[QgsProcessingParameterDefinitio
     yield (
         QgsProcessingParameterString("FIELDS", "Your column names", optional=True),
         "Columns are recognised by their names and values, and the log shows which. To choose others, use the "
-        "pickers, or give ROLE=COLUMN pairs here, such as `rim=COVER_LVL, diameter=DIA:in`. `rim=` ignores the column.",
+        "pickers, or give ROLE=COLUMN pairs here, such as `id=ASSET_NO, diameter=DIA:in`. `id=` ignores the column.",
     )
-    for name, source, role in _pickers(job):
-        label = next(field.label for field in (PIPES if source == "pipes" else MANHOLES) if field.name == role)
-        title = f"{source.capitalize()} column: {label}"
+    for name, source, field in _pickers(job):
+        title = f"{source.capitalize()} column: {field.label}"
         yield QgsProcessingParameterField(name, title, None, source.upper(), optional=True), ""
     yield (
         QgsProcessingParameterFile("FIELDS_FILE", "Saved column names", extension="toml", optional=True),
@@ -80,7 +87,9 @@ def field_arguments(call: Call, save_to: str | None) -> list[str]:
             )
     arguments = ["--field=" + "=".join(part.strip() for part in pair.split("=")) for pair in pairs]
     arguments += [
-        f"--field={source}.{role}={call.text(name)}" for name, source, role in _pickers(call.job) if call.text(name)
+        f"--field={source}.{field.name}={call.text(name)}"
+        for name, source, field in _pickers(call.job)
+        if call.text(name)
     ]
     if call.text("FIELDS_FILE"):
         arguments.append(f"--fields={Path(call.text('FIELDS_FILE')).resolve()}")

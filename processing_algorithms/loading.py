@@ -27,7 +27,7 @@ _STACK = [
     *sorted(
         LAYERS,
         key=lambda name: (
-            not name.startswith("profile"),
+            not LAYERS[name].stored.startswith("profile"),
             ("table", "polygon", "line", "point").index(LAYERS[name].geometry),
         ),
     ),

@@ -19,6 +19,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..stormgis.spec.fields import LAYERS, Layer
 from ..stormgis.spec.jobs import Input, Output
 from .call import Call, file_of
 from .carried import Rows, attach_settings, read_settings, write_settings
@@ -72,8 +73,8 @@ def deliver(call: Call, result: Path, drafts: dict[str, Path]) -> dict[str, str 
         _copy_folder(result.parent, whole.parent)
     outputs = {"OUTPUT": str(whole) if whole else None}
     settings = read_settings(result) if call.job.layers else []
-    for name in call.job.layers:
-        outputs[sink_name(name)] = _deliver_layer(call, name, open_layer(result, name), settings)
+    for kind in (LAYERS[name] for name in call.job.layers):
+        outputs[sink_name(kind.stored)] = _deliver_layer(call, kind, open_layer(result, kind.stored), settings)
     for file in call.job.files:
         outputs[sink_name(file.name)] = _deliver_file(call, file, drafts.get(file.name) or file.next_to(result))
     if not any(outputs.values()):
@@ -105,8 +106,8 @@ def _copy_folder(source: Path, target: Path) -> None:
         ) from None
 
 
-def _deliver_layer(call: Call, name: str, layer: QgsVectorLayer | None, settings: Rows) -> str | None:
-    key = sink_name(name)
+def _deliver_layer(call: Call, kind: Layer, layer: QgsVectorLayer | None, settings: Rows) -> str | None:
+    name, key = kind.stored, sink_name(kind.stored)
     if not call.parameters.get(key):
         return None
     path = asked_file(call, key)
@@ -134,7 +135,7 @@ def _deliver_layer(call: Call, name: str, layer: QgsVectorLayer | None, settings
             "These pipes do not carry their settings and rainfall to the next job, as a temporary layer or "
             "a GeoPackage file does. Give the settings again there."
         )
-    present(call, destination, name, style)
+    present(call, destination, kind.name, style)
     return destination
 
 

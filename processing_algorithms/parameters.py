@@ -89,7 +89,7 @@ def setting_parameter(setting: Setting) -> QgsProcessingParameterDefinition:
 def _outputs(job: Job) -> Iterator[QgsProcessingParameterDefinition]:
     for layer in (LAYERS[name] for name in job.layers):
         geometry = GEOMETRIES[layer.geometry]
-        yield QgsProcessingParameterFeatureSink(sink_name(layer.name), layer.label, geometry, optional=True)
+        yield QgsProcessingParameterFeatureSink(sink_name(layer.stored), layer.label, geometry, optional=True)
     for file in job.files:
         if file.suffixes == (".tif",):
             yield QgsProcessingParameterRasterDestination(sink_name(file.name), file.label, optional=True)

@@ -123,12 +123,11 @@ def _parser() -> argparse.ArgumentParser:
         if job.model:
             add("network", nargs="?", metavar="FILE", help=job.model.help)
         elif job.inputs:
-            add(
-                "network",
-                nargs="?",
-                metavar="NETWORK.gpkg",
-                help="A file with layers `pipes` and `manholes`.",
-            )
+            if "mains" in job.layers:
+                name, what = "NETWORK", "A GeoPackage with layers `pipes` and `nodes`, or an EPANET .inp file."
+            else:
+                name, what = "NETWORK.gpkg", "A file with layers `pipes` and `manholes`."
+            add("network", nargs="?", metavar=name, help=what)
             add("--field", action="append", default=[], metavar="ROLE=COLUMN", help="A field's column, or COLUMN:UNIT.")
             add("--fields", type=Path, metavar="FILE.toml", help="A saved mapping of fields to columns.")
             add("--save-fields", type=Path, metavar="FILE.toml", help="Save the mapping that is used.")

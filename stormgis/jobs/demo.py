@@ -1,4 +1,4 @@
-"""The `demo` job: generate a town, design it, and check its inlets and its streets."""
+"""The `demo` job: generate a town, and design and check its sewers or its water mains."""
 
 from __future__ import annotations
 
@@ -13,8 +13,9 @@ import rasterio
 from ..files.geopackage import check_output, staged, write_layers
 from ..files.standards import Choices
 from ..spec.errors import InputError
+from ..spec.jobs import JOBS
 from ..spec.units import Units
-from . import town
+from . import town, water, water_town
 from .design import design_network
 from .inlets import check_inlets
 from .major import route_major
@@ -33,17 +34,23 @@ def run(request: Request) -> Result:
     output = request.output
     if output:
         check_output(output, ())
-    system = Choices(request.settings, request.standard, None).plain("system")
+    choices = Choices(request.settings, request.standard, None)
+    system = choices.plain("system")
     names = {"network": "town.gpkg", "dem": "dem.tif"}
     names |= {"idf": "idf.csv"} if system in ("storm", "combined") else {}
     names |= {"loads": "buildings.gpkg"} if system != "storm" else {}
     with tempfile.TemporaryDirectory() as folder:
         files = {role: Path(folder) / name for role, name in names.items()}
-        _generate(files, Units("us" if str(request.settings.get("units")).lower() == "us" else "si"))
+        us = str(request.settings.get("units")).lower() == "us"
+        _generate(files, Units.of("us" if us else "si", choices.plain("flow_unit"), system), system)
         inputs = {role: path for role, path in files.items() if role != "idf" or "idf_formula" not in request.settings}
-        settings = {**({"return_period": 10} if "idf" in files else {}), **request.settings}
-        with Run(replace(request, inputs=inputs, settings=settings)) as job:
-            result = _design_and_check(job)
+        if system == "water":
+            settings = {"profile_path": water_town.PATH, **request.settings}
+            result = water.run(replace(request, job=JOBS["water"], inputs=inputs, settings=settings))
+        else:
+            settings = {**({"return_period": 10} if "idf" in files else {}), **request.settings}
+            with Run(replace(request, inputs=inputs, settings=settings)) as job:
+                result = _design_and_check(job)
         if output:
             for path in files.values():
                 with staged(output.with_name(f"{output.stem}_{path.name}")) as draft:
@@ -65,11 +72,11 @@ def _design_and_check(job: Run) -> Result:
     return job.finish(surface)
 
 
-def _generate(files: dict[str, Path], units: Units) -> None:
+def _generate(files: dict[str, Path], units: Units, system: str) -> None:
     layers = town.layers(units, rain="idf" in files)
     if "loads" in files:
         town.buildings(layers["pipes"].geometry.to_numpy()).to_file(files["loads"], layer="buildings")
-    write_layers(files["network"], layers)
+    write_layers(files["network"], water_town.layers(layers, units) if system == "water" else layers)
     west, north = town.ORIGIN[0] + town.WEST, town.ORIGIN[1] + town.NORTH
     with rasterio.open(
         files["dem"], "w", "GTiff", town.COLUMNS, town.ROWS, 1, town.CRS,

@@ -19,6 +19,8 @@ from ..files.matching import WATER_LAYER_OF
 from ..files.vocabulary import WATER_LAYER_NAMES
 from ..files.water import read_water
 from ..network.table import Table
+from ..present.water_profile import water_profile
+from ..present.water_route import Route, route_through, route_to_weakest
 from ..pressure.network import Mains, build
 from ..spec.errors import InputError, suggestion
 from ..spec.units import Units
@@ -104,7 +106,19 @@ class WaterRun(Run):
         self.findings.judge(pipes)
         self.findings.judge(nodes)
         tables = {"mains": pipes, "nodes": nodes}
-        return self.write({**tables, "issues": self.findings.issues(tables), **self.tables})
+        tables |= {"issues": self.findings.issues(tables), **self.tables}
+        if self.settings.profiles and (route := self._route()):
+            progress(0.8, "Drawing the profile")
+            ground = self.dem.along(self.mains.pipes.geometry[route.links]) if self.dem else None
+            bounds = tuple(shapely.total_bounds(np.concatenate([pipes.geometry, nodes.geometry])))
+            drawn = water_profile(self.mains, route, ground, self.settings, bounds)
+            tables["grade_lines"], tables["profile_points"] = drawn
+        return self.write(tables)
+
+    def _route(self) -> Route | None:
+        if (self.settings.profile_path or "").strip():
+            return route_through(self.mains, self.nodes_named("profile_path"))
+        return route_to_weakest(self.mains)
 
 
 def _model_of(request: Request) -> str:

@@ -13,13 +13,18 @@ from ..network.table import Table
 from ..spec.units import Units
 from .runs import Runs
 
+DEVICE_NAMES = {
+    "pump": "Pump", "check_valve": "Check valve", "altitude_valve": "Altitude valve",
+    **{kind: kind.upper() for kind in ("prv", "psv", "pbv", "fcv", "tcv", "gpv")},
+}  # fmt: skip
 
-def run_names(runs: Runs) -> Array:
-    return _texts([str(number + 1) for number in range(len(runs))])
+
+def run_names(count: int) -> Array:
+    return _texts([str(number + 1) for number in range(count)])
 
 
 def titles(network: Network, runs: Runs, exaggeration: Array, has_levels: Array) -> Array:
-    names, ids, pipes = run_names(runs), network.nodes.id, network.pipes
+    names, ids, pipes = run_names(len(runs)), network.nodes.id, network.pipes
     heading = "Run " + names + ": " + ids[pipes.up[runs.first]] + " to " + ids[pipes.dn[runs.last]]
     leaves = np.where(runs.leaves < 0, "", "Leaves run " + names[runs.leaves])
     joins = np.where(runs.joins < 0, "To the outfall", "Joins run " + names[runs.joins])
@@ -47,6 +52,20 @@ def pipe_captions(pipes: Table, units: Units) -> Array:
         numbers("{:.1f} " + units.label("length"), pipes.length / units.factor("length")),
         _amounts(pipes.q_design, "flow", units),
     )
+
+
+def node_captions(nodes: Table, units: Units) -> Array:
+    """Of a water network. A source has its level, and any other node its pressure in the peak hour."""
+    level = numbers("Level {:.2f}", nodes.head / units.factor("length"))
+    pressure = numbers("{:.0f} " + units.label("pressure"), np.round(nodes.p_peak / units.factor("pressure")) + 0.0)
+    return _joined("\n", nodes.id, np.where(np.isin(nodes.kind, ("reservoir", "tank")), level, pressure))
+
+
+def main_captions(pipes: Table, units: Units) -> Array:
+    kind = _texts([DEVICE_NAMES.get(kind, "") for kind in pipes.kind])
+    rounded = np.array([float(f"{flow:.3g}") for flow in np.abs(pipes.q_peak) / units.factor("flow")])
+    flow = numbers("{:.10g} " + units.label("flow"), rounded.round(6))
+    return _joined("\n", kind, _amounts(pipes.diameter, "size", units), flow)
 
 
 def grid_captions(values: Array, units: Units) -> Array:

@@ -21,7 +21,10 @@ EXAGGERATIONS = np.array([1, 2, 5, 10, 20])
 
 @dataclass(frozen=True)
 class Sheet:
-    """One frame for each run, from level `low` to `high`. Station 0 at level `low` is drawn at `x`, `y`."""
+    """One frame for each run, from level `low` to `high`. Station 0 at level `low` is drawn at `x`, `y`.
+
+    Stations are drawn `shrink` times shorter than they are, and levels `exaggeration` times taller.
+    """
 
     x: Array
     y: Array
@@ -30,6 +33,12 @@ class Sheet:
     high: Array
     exaggeration: Array
     level_step: Array
+    shrink: float = 1.0
+
+    @property
+    def margin(self) -> float:
+        """The stations that a frame adds at each end."""
+        return MARGIN * self.shrink
 
     @property
     def floor(self) -> Array:
@@ -39,7 +48,7 @@ class Sheet:
     def place(self, run: Array, station: Array, level: Array) -> Array:
         """Rows of x and y on the plane."""
         height = (level - self.low[run]) * self.exaggeration[run]
-        return np.column_stack([self.x[run] + station, self.y[run] + height])
+        return np.column_stack([self.x[run] + station / self.shrink, self.y[run] + height])
 
     def levels(self) -> tuple[Array, Array]:
         """The run and the level of each horizontal grid line."""
@@ -47,24 +56,26 @@ class Sheet:
 
     def stations(self, pipes: Array, unit: float) -> tuple[Array, Array]:
         """The run and the station of each vertical grid line: no more than the run's pipes warrant."""
-        step = round_step(np.maximum(self.length / np.maximum(pipes, 10), STATION_SPACING), unit)
+        step = round_step(np.maximum(self.length / np.maximum(pipes, 10), STATION_SPACING * self.shrink), unit)
         return _multiples(np.zeros(len(step)), self.length, step)
 
 
-def lay_out(length: Array, low: Array, high: Array, unit: float, beside: tuple[float, float, float, float]) -> Sheet:
+def lay_out(
+    length: Array, low: Array, high: Array, unit: float, beside: tuple[float, float, float, float], shrink: float = 1.0
+) -> Sheet:
     """Frames for runs of these lengths and ranges of level, east of `beside`. `unit` is a metre or a foot."""
     low, high = np.nan_to_num(low), np.nan_to_num(high)
     # A frame wider than it is tall suits a screen, but a short run still needs some height.
-    tallest = np.maximum(0.4 * length, 100.0)
+    tallest = np.maximum(0.4 * length / shrink, 100.0)
     fits = (high - low)[:, None] * EXAGGERATIONS[1:] <= tallest[:, None]
     exaggeration = EXAGGERATIONS[fits.sum(axis=1)]
     step = round_step(np.maximum(LEVEL_SPACING / exaggeration, (high - low) / 12), unit)
     low, high = low - FOOTROOM / exaggeration, high + HEADROOM / exaggeration
     height = (high - low) * exaggeration
-    left, down = _rows(length + 2 * MARGIN + GUTTER, height + GUTTER)
+    left, down = _rows(length / shrink + 2 * MARGIN + GUTTER, height + GUTTER)
     west, _, east, north = beside
     x = east + 2 * GUTTER + 0.05 * (east - west) + left + MARGIN
-    return Sheet(x, north - down - height, length, low, high, exaggeration, step)
+    return Sheet(x, north - down - height, length, low, high, exaggeration, step, shrink)
 
 
 def round_step(least: Array, unit: float) -> Array:

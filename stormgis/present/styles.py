@@ -7,8 +7,9 @@ from xml.etree.ElementTree import Element
 
 from ..spec.fields import LAYERS
 from ..spec.units import Units
-from . import pump_styles, street_styles
+from . import pump_styles, street_styles, water_styles
 from .looks import BLOCK, DETAIL, DISTRICT, STREET, TOWN, ZOOM, Columns, Look, class_of, parts
+from .motifs import line, mark, paper_classes, pipe_classes, status_rules
 from .qml import categories, document, label, no_symbols, rgba, rules, single, symbol
 from .symbols import (
     BLUE,
@@ -38,49 +39,18 @@ def style(layer: str, units: Units, columns: Sequence[str]) -> str:
 
 
 def _pipes(column: Columns) -> Look:
-    metres = f"coalesce({column['diameter']} * {column.units.factor('size')}, 0)"
-    width = f"clamp(0.5, 0.25 + 1.05 * {metres}, 1.8) * {ZOOM}"
     flow = column["q_design"]
-    # An arrow needs 7 mm of pipe on the screen, or it hides the pipe and the structures at its ends.
-    farthest = f"{column['length']} * {column.units.factor('length')} / 0.007"
-    has_room = f"coalesce(@map_scale, 0) < min({DISTRICT}, coalesce({farthest}, {DISTRICT}))"
-
-    def pipe(colour: str, level: int, dash: str = "solid", barred: bool = False) -> Element:
-        turn = f"if({flow} < 0, 180, 0)"
-        head = f"2.2 * {ZOOM} + 2.4 * {width}"
-        arrow = marker("filled_arrowhead", 4, colour, colour, 0.1, angle=turn, size=head)
-        bar = marker("line", 2.4, None, colour, 0.35, size=f"1.6 * {ZOOM} + {width}")
-        return symbol(
-            "line",
-            stroke(WHITE, 1.4, opacity=0.8, outlineWidth=f"{width} + 0.5 * {ZOOM}"),
-            stroke(colour, 0.9, dash, level=level, outlineWidth=width),
-            *([along(bar, "interval", level=level, interval=1.8)] if barred else []),
-            along(arrow, "centralpoint", level=4, enabled=has_room),
-        )
-
-    classes = [
-        ("ok", "OK", pipe(BLUE, 1)),
-        ("warning", "Warning", pipe(ORANGE, 2, "dash")),
-        ("fail", "Fails", pipe(VERMILION, 3, barred=True)),
-        ("no_data", "No data", pipe(GREY, 1, "dot")),
-        ("", "Not checked", pipe(SLATE, 1)),
-    ]
     size = column.amount(column["diameter"], "size", 1)
     slope = f"(round(100 * {column['slope']}, 2) || '%')"
     detail = parts("\\n", parts(" · ", column["id"], size), parts(" · ", slope, column.flow(flow)))
-    return categories(class_of(column, "status"), classes), [
+    return categories(class_of(column, "status"), pipe_classes(column, flow)), [
         label("Size", size, "along", (DETAIL, STREET), INK, points=7.5, gap=1.9),
         label("Id, size, slope and flow", detail, "along", (0, DETAIL), INK, gap=2.2),
     ]
 
 
 def _manholes(column: Columns) -> Look:
-    kind, status = (f"coalesce({column[name]}, '')" for name in ("kind", "status"))
-
-    def mark(shape: str, size: float, inside: str | None, edge: str, width: float, level: int) -> Element:
-        zoomed = {"size": f"{size} * {ZOOM}", "outlineWidth": f"{width} * {ZOOM}"}
-        return marker(shape, size, inside, edge, width, level=level, **zoomed)
-
+    kind = f"coalesce({column['kind']}, '')"
     kinds = {
         "inlet": mark("square", 1.8, WHITE, INK, 0.3, 2),
         "junction": mark("circle", 1.0, INK, INK, 0.2, 2),
@@ -89,13 +59,10 @@ def _manholes(column: Columns) -> Look:
         "outfall": marker("equilateral_triangle", 4.6, GREEN, INK, level=3),
     }
     listed = ", ".join(f"'{name}'" for name in kinds)
-    crossed = mark("circle", 3.8, VERMILION, WHITE, 0.2, 1), mark("cross2", 3.8, None, INK, 0.4, 1)
     classes = [
         (f"{kind} NOT IN ({listed})", "Manhole", symbol("marker", mark("circle", 2.0, WHITE, INK, 0.3, 2))),
         *((f"{kind} = '{name}'", name.capitalize(), symbol("marker", shape)) for name, shape in kinds.items()),
-        (f"{status} = 'warning'", "Warning", symbol("marker", mark("diamond", 4.6, ORANGE, WHITE, 0.2, 0))),
-        (f"{status} = 'fail'", "Fails", symbol("marker", *crossed)),
-        (f"{status} = 'no_data'", "No data", symbol("marker", mark("circle", 3.4, None, GREY, 0.3, 0))),
+        *status_rules(column),
     ]
     name, outfall = column["id"], f"{kind} = 'outfall'"
     levels = (f"('{text} ' || round({column[field]}, 2))" for text, field in (("Rim", "rim"), ("Inv", "invert")))
@@ -119,10 +86,10 @@ def _catchments(column: Columns) -> Look:
 def _flow_paths(column: Columns) -> Look:
     visible = f"coalesce(@map_scale, 0) < {DISTRICT}"
     arrow = marker("arrowhead", 1.8, None, PURPLE, 0.3, size=f"1.8 * {ZOOM}")
-    line = stroke(PURPLE, 0.3, "dash", outlineWidth=f"0.3 * {ZOOM}", enabled=visible)
+    path = stroke(PURPLE, 0.3, "dash", outlineWidth=f"0.3 * {ZOOM}", enabled=visible)
     slope = f"(round(100 * {column['slope']}, 1) || '%')"
     length, time = column.amount(column["length"], "length", 0), column.amount(column["inlet_time"], "time", 1)
-    return single(symbol("line", line, along(arrow, "centralpoint", level=0, enabled=visible))), [
+    return single(symbol("line", path, along(arrow, "centralpoint", level=0, enabled=visible))), [
         label("Length, slope and time", parts(" · ", length, slope, time), "along", (0, DETAIL), SLATE, priority=2)
     ]
 
@@ -146,15 +113,15 @@ def _issues(column: Columns) -> Look:
 
 
 def _crossings(column: Columns) -> Look:
-    def mark(colour: str, across: float, level: int) -> Element:
+    def cross(colour: str, across: float, level: int) -> Element:
         zoomed = f"{across} * {ZOOM}"
         return symbol("marker", marker("cross_fill", across, colour, WHITE, 0.15, level=level, size=zoomed))
 
     classes = [
-        ("ok", "Clear", mark(PURPLE, 2.8, 0)),
-        ("warning", "Clear, as assumed", mark(ORANGE, 3.2, 1)),
-        ("fail", "Clash", mark(VERMILION, 4.4, 2)),
-        ("", "Not checked", mark(GREY, 3.2, 1)),
+        ("ok", "Clear", cross(PURPLE, 2.8, 0)),
+        ("warning", "Clear, as assumed", cross(ORANGE, 3.2, 1)),
+        ("fail", "Clash", cross(VERMILION, 4.4, 2)),
+        ("", "Not checked", cross(GREY, 3.2, 1)),
     ]
     text = parts("\\n", column["utility"], parts(" ", column["passes"], column.amount(column["gap"], "length", 2)))
     return categories(class_of(column, "status"), classes), [
@@ -163,10 +130,6 @@ def _crossings(column: Columns) -> Look:
 
 
 def _profile_lines(column: Columns) -> Look:
-    def line(colour: str, width: float, level: int, dash: str = "solid") -> Element:
-        return stroke(colour, width, dash, level=level, outlineWidth=f"{width} * {ZOOM}")
-
-    grid = stroke(MIST, 0.15, level=1, enabled=f"coalesce(@map_scale, 0) < {DISTRICT}")
     classes = [
         ("ground", "Ground", symbol("line", line(GREEN, 0.5, 4))),
         ("manhole", "Manhole", symbol("line", line(SLATE, 1.4, 3), line(MIST, 0.9, 3))),
@@ -177,9 +140,7 @@ def _profile_lines(column: Columns) -> Look:
         ("utility", "Other utility", symbol("line", line(PURPLE, 1.3, 8))),
         ("clearance", "Its clearance", symbol("line", line(PURPLE, 0.25, 8))),
         ("barrel", "Pipe", symbol("line", enclosed(MIST, 2), line(MIST, 0.1, 2))),
-        ("grid", "Grid", symbol("line", grid)),
-        # The paper keeps a profile readable over an aerial photograph.
-        ("frame", "Frame", symbol("line", enclosed(WHITE, 0), line(GREY, 0.2, 2))),
+        *paper_classes(),
     ]
     return categories(class_of(column, "kind"), classes), []
 
@@ -189,15 +150,16 @@ def _profile_points(column: Columns) -> Look:
     first_line = f"regexp_substr({text}, '^([^\\\\n]*)')"
     named = parts("\\n", column["feature"], text)
     number = f"'Run ' || {column['run']}"
-    title, manhole, pipe, level, station = (
-        f"{column['kind']} = '{kind}'" for kind in ("title", "manhole", "pipe", "level", "station")
+    title, utility, pipe, level, station = (
+        f"{column['kind']} = '{kind}'" for kind in ("title", "utility", "pipe", "level", "station")
     )
-    utility = f"{column['kind']} = 'utility'"
+    manhole, source = f"{column['kind']} IN ('manhole', 'node')", f"{column['kind']} = 'source'"
     near, far = (0, STREET), (STREET, DISTRICT)
     return no_symbols(), [
         label("Title", text, "above right", near, INK, where=title, points=9, bold=True, priority=10),
         label("Run", number, "above right", (STREET, TOWN), INK, where=title, bold=True, gap=0.4, priority=10),
         label("Manhole", text, "above", near, INK, where=manhole, points=7.5, gap=1.8, priority=8),
+        label("Source", text, "above", (0, DISTRICT), INK, where=source, points=7.5, bold=True, gap=1.8, priority=9),
         label("Manhole id", first_line, "above", far, INK, where=manhole, points=7, priority=8),
         label("Pipe and id", named, "below", (0, BLOCK), INK, where=pipe, points=7.5, gap=2.2, priority=6),
         label("Pipe", text, "below", (BLOCK, STREET), INK, where=pipe, points=7.5, gap=2.2, priority=6),
@@ -222,8 +184,9 @@ LOOKS: dict[str, Callable[[Columns], Look]] = {
     "duty_points": pump_styles.duty_points,
     "high_points": pump_styles.high_points,
     "crossings": _crossings,
-    "mains": _pipes,
-    "nodes": _manholes,
+    "mains": water_styles.mains,
+    "nodes": water_styles.nodes,
+    "grade_lines": water_styles.grade_lines,
     "storage": lambda column: (no_symbols(), []),
     "bill": lambda column: (no_symbols(), []),
     "profile_lines": _profile_lines,

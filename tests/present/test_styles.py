@@ -29,6 +29,10 @@ SHAPES = {
 SAMPLES = {
     "pipes": {"id": ODD_ID, "diameter": 450, "slope": 0.005, "q_design": -0.12345, "status": "fail"},
     "manholes": {"id": ODD_ID, "kind": "inlet", "rim": 12.345678, "status": "warning"},
+    "mains": {"id": ODD_ID, "kind": "pump", "diameter": 150, "flow": -12.345, "velocity": 0.7, "status": "fail"},
+    "nodes": {"id": ODD_ID, "kind": "hydrant", "pressure": 70.4, "q_fire": 63.21, "status": "fail", "closed": True},
+    "storage": {"item": "fire"},
+    "grade_lines": {"kind": "peak"},
     "catchments": {"area": 0.5, "runoff_c": 0.65},
     "flow_paths": {"length": 80.0, "slope": 0.02, "inlet_time": 6.54},
     "bypass": {"q_bypass": 0.0123},
@@ -116,6 +120,9 @@ def test_qgis_loads_every_style_and_evaluates_every_expression(in_qgis):
     [
         ("pipes", "categorizedSymbol", [["Fails"], ["Not checked"]]),
         ("manholes", "RuleRenderer", [["Inlet", "Warning"], ["Manhole"]]),
+        ("mains", "RuleRenderer", [["Fails", "Pump"], ["Not checked"]]),
+        ("nodes", "RuleRenderer", [["Under 150 kPa", "Hydrant", "Closed", "Fails"], ["No pressure known"]]),
+        ("grade_lines", "categorizedSymbol", [["Grade line, peak hour"], []]),
         ("issues", "categorizedSymbol", [["Error"], ["Note"]]),
         ("profile_lines", "categorizedSymbol", [["Hydraulic grade line"], []]),
     ],
@@ -128,10 +135,14 @@ def test_a_feature_is_drawn_in_its_class_even_with_no_values(in_qgis, layer, ren
 @pytest.mark.parametrize("crs", MAPS)
 def test_labels_are_shown_close_up_in_any_crs(in_qgis, crs):
     size, flow, area = ("in", "ft³/s", "acre") if MAPS[crs] == FOOT else ("mm", "m³/s", "ha")
-    length = "ft" if MAPS[crs] == FOOT else "m"
+    length, pressure = ("ft", "psi") if MAPS[crs] == FOOT else ("m", "kPa")
     assert {layer: in_qgis[layer, crs]["labels"] for layer in LAYERS} == {
         "pipes": [f"{ODD_ID} · 450 {size}\n0.5% · 0.123 {flow}"],
         "manholes": [f"{ODD_ID}\nRim 12.35"],
+        "mains": [f"{ODD_ID} · 150 {size}\n12.3 {flow} · 0.7 {length}/s"],
+        "nodes": [f"{ODD_ID}\n70 {pressure}\nFire 63.2 {flow}"],
+        "storage": [],
+        "grade_lines": [],
         "catchments": [f"0.5 {area}\nC 0.65"],
         "flow_paths": [f"80 {length} · 2% · 6.5 min"],
         "bypass": [f"0.0123 {flow}"],
@@ -147,6 +158,10 @@ def test_labels_are_shown_close_up_in_any_crs(in_qgis, crs):
         "profile_points": [f"{ODD_ID}\nRim 12.00"],
         "issues": ["min cover"],
     }
+
+
+def test_pressures_are_classed_in_the_users_units(in_qgis):
+    assert in_qgis["nodes", "EPSG:2264"]["drawn"][0][0] == "60 to 80 psi"
 
 
 def test_labels_are_hidden_from_afar(in_qgis):

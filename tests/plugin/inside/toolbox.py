@@ -10,6 +10,7 @@ from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import QgsApplication, QgsProject, QgsWkbTypes
 from qgis.PyQt.QtWidgets import QDoubleSpinBox
 from stormgis_qgis.processing_algorithms.algorithm import JobAlgorithm
+from stormgis_qgis.stormgis.spec.fields import LAYERS
 from stormgis_qgis.stormgis.spec.jobs import JOBS, Job
 from support import algorithm, column, layer, network, refusal, wait_for
 
@@ -21,7 +22,7 @@ def test_every_job_has_an_icon_help_and_its_settings(town):
         for item in (*job.inputs, *job.settings):
             assert made.parameterDefinition(item.name.upper()).description().startswith(item.label), item
             assert item.label in made.shortHelpString(), item
-        assert all(made.outputDefinition(f"OUTPUT_{name.upper()}") for name in job.layers)
+        assert all(made.outputDefinition(f"OUTPUT_{LAYERS[name].stored.upper()}") for name in job.layers)
     assert "Least diameter (mm or in)" in algorithm("design").shortHelpString()
 
     assert qgis.utils.unloadPlugin("stormgis_qgis")
