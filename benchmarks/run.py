@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-GROUPS = ("networks", "terrain", "inlets", "layout", "cost", "reports", "drawings")
+GROUPS = ("networks", "terrain", "inlets", "layout", "water", "cost", "reports", "drawings")
 
 if __name__ == "__main__":
     print("| Work | StormGIS | Reference | Target | Met |\n|---|---|---|---|---|")

@@ -23,7 +23,8 @@ Exit status: 0 when the job ran, 1 for errors among the findings under `--strict
 in StormGIS itself.
 
 A standard file is TOML. A value may be plain, or carry its source; a `[us]` or `[si]` table applies in those
-units alone, and a `[storm]`, `[sanitary]`, `[combined]` or `[foundation]` table to that `system` alone.
+units alone, and a `[storm]`, `[sanitary]`, `[combined]`, `[foundation]` or `[water]` table to that `system`
+alone.
 
 ```toml
 extends = "hec22"
@@ -73,7 +74,7 @@ def page() -> str:
             )
             for f in layer.fields
         )
-        text += table(f"## Layer `{layer.name}`", "Field, In or out, Unit or choices, Meaning", rows)
+        text += table(f"## {layer.label}: layer `{layer.stored}`", "Field, In or out, Unit or choices, Meaning", rows)
     findings = ((f"`{f.code}`", f.severity, f.title, f.remedy) for f in FINDINGS.values())
     return text + table("## Findings", "Code, Severity, Fault, Remedy", findings)
 

@@ -184,7 +184,7 @@ class _Reader:
         pipes.loss_k, pipes.kind = np.where(loss > 0, loss, np.nan), np.where(is_held, "tcv", kind)
         pipes.p_set = np.where(np.isin(pipes.kind, ("prv", "psv", "pbv")), setting * self._pressure(nodes), np.nan)
         pipes.q_set = np.where(pipes.kind == "fcv", setting * self.flow, np.nan)
-        for at in np.flatnonzero(kind == "gpv"):
+        for at in np.flatnonzero(kind == "gpv").tolist():
             pipes.points[at] = self.project.curve(int(setting[at])) * [self.flow, self.length]
         for at in np.flatnonzero(kind == "pump").tolist():
             self._pump(pipes, at, setting[at] or 1.0)

@@ -25,7 +25,7 @@ from .run import progress
 from .water_demand import find_demands, fire_flows, storage
 from .water_run import WaterRun
 
-STAND_INS = 50  # junctions that stand for hydrants where none is marked. Our own choice
+TRIALS = 200_000  # links times the junctions that stand for hydrants, where none is marked. Our own choice
 CURVE_POINTS = 21  # taken from a maker's smoothed curve, between which EPANET draws straight lines
 
 
@@ -135,7 +135,8 @@ def _fire_nodes(job: WaterRun, solver: Solver) -> Array:
     heads = solver.state(peaked(solver.circuit, job.settings.day_peak)).head[own]
     draws = able & (nodes.kind == "junction") & (nodes.average > 0)
     pressure = np.where(draws if draws.any() else able & (nodes.kind == "junction"), heads - nodes.elevation, np.nan)
-    tried = np.isin(np.arange(len(nodes)), np.argsort(pressure, kind="stable")[:STAND_INS]) & known(pressure)
+    weakest = np.argsort(pressure, kind="stable")[: max(TRIALS // len(job.mains.pipes), 10)]
+    tried = np.isin(np.arange(len(nodes)), weakest) & known(pressure)
     job.findings.add("no_hydrants", nodes, tried)
     return np.asarray(tried)
 

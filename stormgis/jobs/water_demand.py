@@ -86,7 +86,9 @@ def fire_flows(job: WaterRun, tried: Array) -> None:
 
     def needed(capped: bool) -> Array:
         town = demand.fire_by_population(people(job) or np.nan, capped)
-        building = demand.fire_by_building(nodes.floor_area, kind, nodes.storeys, capped)
+        building = demand.fire_by_building(
+            nodes.floor_area, kind, nodes.storeys, capped, us=settings.units.system == "us"
+        )
         return np.where(known(building), building, town if settings.fire_flow is None else settings.fire_flow)
 
     nodes.derive("fire_flow", np.where(tried, needed(True), np.nan))

@@ -12,9 +12,6 @@ from .circuit import Circuit
 from .epanet import WEIGHT
 from .solver import Solver
 
-MOST_FIRE = 100.0  # m³/s: a hydrant that gives more is at the source
-_CLOSE = 0.002  # m of head: where the search for a fire flow stops
-
 
 @dataclass(frozen=True)
 class Case:
@@ -66,30 +63,7 @@ def available(solver: Solver, nodes: Array, heads: Array) -> Array:
     """What more each node gives on the maximum day, with the residual pressure left. `heads` are those with no fire."""
     day = peaked(solver.circuit, solver.settings.day_peak)
     residual = solver.circuit.nodes.elevation + solver.settings.fire_pressure / WEIGHT
-    flows, guess = np.where(known(heads - residual)[nodes], 0.0, np.nan), 0.05
+    flows = np.where(known(heads - residual)[nodes], 0.0, np.nan)
     for at in np.flatnonzero((heads > residual)[nodes]):
-        flows[at] = _draw_down(solver, nodes[at], day, heads[nodes[at]], residual[nodes[at]], guess)
-        guess = flows[at] if 0.001 < flows[at] < 1 else guess
+        flows[at] = solver.spill(nodes[at], day, solver.settings.fire_pressure)
     return flows
-
-
-def _draw_down(solver: Solver, node: int, day: Array, still: float, residual: float, flow: float) -> float:
-    """A hydrant test's extrapolation, Q (Δ/δ)^0.54, repeated with the exponent that the last two trials show."""
-    low, high, last, demand = 0.0, np.inf, None, day.copy()
-    for _ in range(60):
-        demand[node] = day[node] + flow
-        head = solver.head_at(node, demand)
-        if np.isnan(head):
-            return np.nan
-        if abs(head - residual) < _CLOSE or (head > residual and flow >= MOST_FIRE):
-            return flow
-        low, high = (flow, high) if head > residual else (low, flow)
-        if high - low < 1e-6:  # a valve shuts at this flow
-            return low
-        drop, power = max(still - head, 1e-9), 0.54
-        if last and drop != last[1]:
-            power = float(np.clip(np.log(flow / last[0]) / np.log(drop / last[1]), 0.1, 2))
-        last, flow = (flow, drop), min(flow * min(((still - residual) / drop) ** power, 20), MOST_FIRE)
-        if not low < flow < high:
-            flow = (low + high) / 2
-    return low

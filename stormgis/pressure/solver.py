@@ -21,6 +21,7 @@ _SMOOTH = {"hazen_williams": 140.0, "colebrook": 0.01, "manning": 0.01}  # of a 
 _FLOW_CODES = {"si": 5, "us": 1}  # L/s and gpm
 _ID = re.compile(r"[!#-:<-Z\\-~]{1,31}")  # printable ASCII, with no space, quote, semicolon or opening bracket
 ROOM = 1.0  # m above and below the water in a tank whose limits are unknown. Only the written model shows it
+OPEN_AIR = 1e7  # an emitter's coefficient, at which 10 m³/s loses under 1 mm in either system of units
 ACCURACY = 1e-5  # the sum of the last changes in flow over the sum of flows: the least that an .inp file may ask
 
 
@@ -41,6 +42,9 @@ class Solver(Project):
         self.units = Units.of(settings.units.system, None, "water")
         self._length, self._size, self._flow = map(self.units.factor, ("length", "size", "flow"))
         self._demand, self.diameter = np.zeros(len(circuit.nodes)), np.nan_to_num(circuit.links.diameter, nan=WIDE)
+        self._pressure, links = PSI if self.units.system == "us" else WEIGHT, circuit.links
+        self._held = np.select([links.kind == "prv", links.kind == "psv"], [links.dn, links.up], -1)
+        self._held[~circuit.joined | (links.closed == 1)] = -1
         self.call("init", self.report, "", _FLOW_CODES[self.units.system], FRICTIONS.index(settings.friction))
         self.call("setreport", "MESSAGES NO")
         for name, value in (("accuracy", ACCURACY), ("trials", 200), ("unbalanced", 20)):
@@ -139,7 +143,7 @@ class Solver(Project):
 
     def _setting(self, at: int) -> float:
         links = self.circuit.links
-        pressure = links.p_set[at] / (PSI if self.units.system == "us" else WEIGHT)
+        pressure = links.p_set[at] / self._pressure
         return float(
             {"fcv": links.q_set[at] / self._flow, "tcv": np.nan_to_num(links.loss_k[at])}.get(links.kind[at], pressure)
         )
@@ -154,9 +158,21 @@ class Solver(Project):
             self.call("setbasedemand", self.node[at], 1, demand[at] / self._flow)
         self._demand = demand.copy()
 
-    def head_at(self, node: int, demand: Array) -> float:
+    def spill(self, node: int, demand: Array, pressure: float) -> float:
+        """What more a node gives with this pressure left: it is raised by that much, and opened to the air."""
         self.load(demand)
-        return float(self.nodes("head", [int(self.node[node])])[0] * self._length) if self.solve() else np.nan
+        self._raise(node, pressure, OPEN_AIR)
+        drawn = self.nodes("demand", [int(self.node[node])])[0] * self._flow if self.solve() else np.nan
+        self._raise(node, 0.0, 0.0)
+        return float(np.maximum(drawn - demand[node], 0))
+
+    def _raise(self, node: int, pressure: float, emitter: float) -> None:
+        """A valve that holds this node's pressure goes on holding the same head."""
+        links, elevation = self.circuit.links, self.circuit.nodes.elevation[node] + pressure / WEIGHT
+        self.call("setnodevalue", self.node[node], NODE["elevation"], elevation / self._length)
+        self.call("setnodevalue", self.node[node], NODE["emitter"], emitter)
+        for at in np.flatnonzero(self._held == node).tolist():
+            self._set(at, first_setting=max(links.p_set[at] - pressure, 0) / self._pressure)
 
     def state(self, demand: Array) -> State:
         self.load(demand)

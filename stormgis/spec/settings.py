@@ -395,7 +395,7 @@ DEMAND = (
     Setting("fire_c", "Construction coefficient", "Fills empty `fire_c` fields: 1.5 for wood frame, 1 for ordinary and "
             "0.8 for noncombustible construction.", low=0.1, high=5),
     Setting("fire_nodes", "Nodes to try a fire at", "Ids with commas between, or `all` or `none`. Unless set, the "
-            "hydrants; with none marked, the 50 junctions of least pressure.", "text"),
+            "hydrants; with none marked, the junctions of least pressure.", "text"),
     Setting("fire_duration", "Fire duration", "For fire storage.", quantity="time", high=2880),
     Setting("hourly_demand", "Demand by the hour", "24 numbers from midnight, in any unit, for the mass curve.",
             "numbers", high=1e9),

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
-from mains import KPA, drawn, flagged, flow_for, indexed, junction, loss, main, reservoir, solve
+from mains import KPA, MODELS, drawn, flagged, flow_for, indexed, junction, loss, main, reservoir, solve
 from networks import FEET, METRES, ORIGINS, save_dem
 from pytest import approx
 
@@ -58,6 +58,24 @@ def test_the_fire_flow_leaves_the_residual_pressure_on_the_maximum_day():
     assert pipes.v_fire["R-H"] == approx(0.058 / (np.pi * 0.01), rel=1e-4)
     assert not flagged(issues, "fire_flow")
     assert flagged(solve(nodes, [main("R", "H")], fire_flow=most + 1)[2], "fire_flow") == {"H"}
+
+
+@pytest.mark.parametrize("p_set", [100, 300])
+def test_the_fire_flow_just_below_a_reducing_valve(p_set):
+    nodes = {"R": reservoir(90), "A": junction(500), "H": junction(501, kind="hydrant"), "B": junction(600, demand=5)}
+    pipes = [main("R", "A"), main("A", "H", kind="prv", p_set=p_set), main("H", "B")]
+    found = solve(nodes, pipes)[1]
+    assert found.q_fire["H"] == approx((p_set > 150) * (flow_for(90 - 150 / KPA, 500, 200) - 9), rel=1e-3)
+    assert found.pressure["H"] == approx(p_set, abs=0.1)
+
+
+def test_each_fire_flow_of_a_real_model_leaves_the_residual_when_it_is_drawn():
+    _, nodes, _ = indexed(first := stormgis.water(MODELS / "Net3.inp", profiles=False, day_peak=1))
+    for name in ("15", "123", "217"):
+        drawing = nodes.assign(demand=nodes.q_average.fillna(nodes.demand), q_average=np.nan)
+        drawing.loc[name, "demand"] += nodes.q_fire[name]
+        found = stormgis.water(pipes=first.pipes, nodes=drawing.reset_index(), fire_nodes="none", profiles=False)
+        assert indexed(found)[1].pressure[name] == approx(20, abs=0.01)
 
 
 def test_a_fire_that_starves_a_hill_is_found_there():
@@ -199,6 +217,12 @@ def test_elevations_come_from_the_dem_and_demands_from_people(tmp_path):
     assert found.elevation[["A", "B"]].tolist() == approx([6, 7], abs=1e-3)
     assert found.demand[["A", "B"]].tolist() == approx([1, 2])
     assert found.fire_flow["B"] * 3.6 == approx(231.6 * 0.9**0.5 * (1 - 0.01 * 0.9**0.5))
+
+
+def test_a_building_sets_its_hydrants_fire_flow_up_to_the_cap():
+    nodes = {**LINE, "A": junction(500, floor_area=10_000, storeys=2), "B": junction(800, floor_area=1e6, storeys=9)}
+    _, found, issues = solve(nodes, [main("R", "A", 8), main("A", "B", 6)], FEET)
+    assert found.fire_flow[["A", "B"]].tolist() == approx([1800, 8000]) and flagged(issues, "fire_capped") == {"B"}
 
 
 def test_storage_is_operating_fire_and_emergency():
