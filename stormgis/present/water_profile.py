@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import shapely
 
 from ..arrays import Array
 from ..network.ground import Ground
@@ -47,7 +48,7 @@ def water_profile(
     uprights, is_source = np.column_stack([nodes.elevation, top]), mains.is_source[route.nodes, None]
     twice = np.column_stack([station, station])
     lines = [
-        _ground(ground, pipes.id, forward, station, nodes.elevation),
+        _ground(ground, pipes, nodes, station),
         Lines.of_rows("node", of_nodes, nodes.id, twice, np.where(is_source, np.nan, uprights)),
         Lines.of_rows("source", of_nodes, nodes.id, twice, np.where(is_source, uprights, np.nan)),
         Lines.of_rows("least", of_pipes, pipes.id, ends, least),
@@ -76,11 +77,14 @@ def _pairs(values: Array) -> Array:
     return np.column_stack([values[:-1], values[1:]])
 
 
-def _ground(ground: Ground | None, ids: Array, forward: Array, station: Array, elevation: Array) -> Lines:
+def _ground(ground: Ground | None, pipes: Table, nodes: Table, station: Array) -> Lines:
     """The DEM's, and straight from node to node along a pipe that is wholly off it."""
-    ground = ground or Ground.straight(*np.full((2, len(ids)), np.nan))
-    link = ground.pipe
-    share = np.where(forward[link], ground.along, 1 - ground.along)
+    ground = ground or Ground.straight(*np.full((2, len(pipes)), np.nan))
+    # A line may be drawn against its `from_id` and `to_id`.
+    gaps = shapely.distance(shapely.get_point(pipes.geometry, 0)[:, None], _pairs(shapely.points(nodes.x, nodes.y)))
+    link, elevation = ground.pipe, nodes.elevation
+    share = np.where((gaps[:, 1] < gaps[:, 0])[link], 1 - ground.along, ground.along)
     straight = elevation[link] + share * np.diff(elevation)[link]
     level = np.where(np.isin(link, link[known(ground.level)]), ground.level, straight)
-    return Lines("ground", np.zeros(len(ids), int), ids, link, station[link] + share * np.diff(station)[link], level)
+    along, order = station[link] + share * np.diff(station)[link], np.lexsort((share, link))
+    return Lines("ground", np.zeros(len(pipes), int), pipes.id, link, along[order], level[order])
