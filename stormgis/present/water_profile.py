@@ -53,7 +53,7 @@ def water_profile(
         Lines.of_rows("source", of_nodes, nodes.id, twice, np.where(is_source, uprights, np.nan)),
         Lines.of_rows("least", of_pipes, pipes.id, ends, least),
         grade("hgl", nodes.head, nodes.head_in),
-        grade("peak", nodes.h_peak, nodes.columns.get("h_peak_in", np.full(len(nodes), np.nan))),
+        grade("peak", nodes.h_peak, nodes.h_peak_in),
     ]
     shrink = float(round_step(np.maximum(station[-1:] / WIDEST, 1), 1.0)[0])
     sheet = lay_out(station[-1:], *level_range(lines, 1), units.factor("length"), beside, shrink)

@@ -74,7 +74,7 @@ def circuit_of(mains: Mains, findings: Findings) -> Circuit:
     links.owner, nodes.owner = np.full(len(links), -1), np.full(len(nodes), -1)
     _shut_at_full(mains, nodes, findings)
     links, nodes = _with_devices(links, nodes, findings)
-    links, nodes = _with_shut_valves(links, nodes)
+    links, nodes = _with_spacers(*_with_shut_valves(links, nodes))
     beside = np.flatnonzero(nodes.lead[: len(mains.nodes)] >= 0)
     leads = _stubs(nodes, beside, nodes.lead[beside], beside)
     leads.kind[:], leads.diameter[:] = "pipe", WIDE
@@ -100,7 +100,7 @@ def _stubs(nodes: Table, owners: Array, up: Array, dn: Array) -> Table:
 def _twins(nodes: Table, owners: Array) -> Table:
     """Plain junctions at the same places."""
     twins = nodes.take(owners)
-    twins.owner, twins.id = owners, twins.id + "_in"
+    twins.owner, twins.id = np.where(twins.owner >= 0, twins.owner, owners), twins.id + "_in"
     twins.kind[:], twins.demand[:], twins.average[:] = "junction", 0, 0
     return twins
 
@@ -129,12 +129,25 @@ def _with_shut_valves(links: Table, nodes: Table) -> tuple[Table, Table]:
     shut = np.flatnonzero(nodes.closed[ends] == 1)
     first = np.unique(ends[shut], return_index=True)[1]
     shut = np.delete(shut, first[~np.isin(nodes.kind[ends[shut[first]]], SOURCES)])
-    owners = ends[shut]
-    ends[shut] = len(nodes) + np.arange(len(shut))
-    gates = _stubs(nodes, owners, owners, ends[shut])
-    gates.kind[:], gates.closed[:], gates.diameter[:] = "tcv", 1, WIDE
+    return _parted(links, nodes, shut, "tcv", closed=1)
+
+
+def _with_spacers(links: Table, nodes: Table) -> tuple[Table, Table]:
+    """EPANET wants a pipe between a control valve and a source or another such valve."""
+    ends, controls = np.concatenate([links.up, links.dn]), np.tile(np.isin(links.kind, ("prv", "psv", "fcv")), 2)
+    crowded = np.isin(nodes.kind, SOURCES) | (np.bincount(ends[controls], minlength=len(nodes)) > 1)
+    return _parted(links, nodes, np.flatnonzero(controls & crowded[ends] & np.tile(links.owner < 0, 2)), "pipe")
+
+
+def _parted(links: Table, nodes: Table, which: Array, kind: str, closed: float = np.nan) -> tuple[Table, Table]:
+    """With a short link between some ends and their nodes. `which` counts all the starts, then all the ends."""
+    ends = np.concatenate([links.up, links.dn])
+    owners = ends[which]
+    ends[which] = len(nodes) + np.arange(len(which))
+    between = _stubs(nodes, owners, owners, ends[which])
+    between.kind[:], between.closed[:], between.diameter[:] = kind, closed, WIDE
     links.up, links.dn = np.split(ends, 2)
-    return links.joined(gates), nodes.joined(_twins(nodes, owners))
+    return links.joined(between), nodes.joined(_twins(nodes, owners))
 
 
 def _shut_at_full(mains: Mains, nodes: Table, findings: Findings) -> None:

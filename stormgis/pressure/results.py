@@ -24,12 +24,14 @@ class Results:
         self.mains, self.solver, self.findings = mains, solver, findings
         self.circuit, self.settings = solver.circuit, solver.settings
         self._pipes, self._nodes = slice(len(mains.pipes)), slice(len(mains.nodes))
+        links = self.circuit.links
+        self._devices = np.flatnonzero((links.owner == links.dn) & (links.up >= len(mains.nodes)))  # those at a point
         self._cut_off = np.zeros(len(mains.nodes), bool)
-        self._reported = {code: np.zeros(len(self.circuit.links), bool) for code in ("pump_stopped", "past_curve")}
+        self._reported = {code: np.zeros(len(links), bool) for code in ("pump_stopped", "past_curve")}
 
     def _solve(self, demand: Array, case: str) -> State:
         state = self.solver.state(demand)
-        if np.isnan(state.head).all():
+        if np.isnan(state.head).all() and self.solver.link.any():
             self.findings.add("not_converged", self.mains.nodes, self.circuit.fed[self._nodes], case=case)
         else:
             self._cut_off |= (np.isnan(state.head) & (self.solver.node > 0))[self._nodes]
@@ -52,15 +54,17 @@ class Results:
         demand, average = np.nan_to_num(circuit.nodes.demand), peaked(circuit, 1)
         given = self._solve(demand, "with demands as given")
         if model:
-            differs = np.abs(given.head - model.head) > AGREE
-            self.findings.add("model_differs", nodes, differs, value=given.head, model=model.head)
-            given = State(model.head + 0 * given.head, model.flow + 0 * given.flow)  # NaN stays NaN
+            head, flow = given.head[self._nodes], given.flow[self._pipes]
+            self.findings.add("model_differs", nodes, np.abs(head - model.head) > AGREE, value=head, model=model.head)
+            np.copyto(head, model.head, where=known(head))
+            np.copyto(flow, model.flow, where=known(flow))
         self._record_given(given)
         if not np.allclose(demand, average, rtol=1e-9, atol=0):
             nodes.p_average = self._pressure(self._solve(average, "on the average day"))
         peak = self._solve(peaked(circuit, settings.hour_peak), "in the peak hour")
         pipes.q_peak, pipes.v_peak = peak.flow[self._pipes], self._velocity(peak)
         nodes.h_peak, nodes.p_peak = peak.head[self._nodes], self._pressure(peak)
+        nodes.h_peak_in = self._before_devices(peak)
         day = self._solve(peaked(circuit, settings.day_peak), "on the maximum day")
         nodes.p_day = self._pressure(day)
         return day.head
@@ -75,9 +79,13 @@ class Results:
         flow, size = np.nan_to_num(state.flow), len(state.head)
         gives = (total(links.up, flow, size) - total(links.dn, flow, size))[self._nodes]
         nodes.q_supply = np.where(self.mains.is_source & known(state.head[self._nodes]), gives, np.nan)
-        devices = np.flatnonzero((links.owner >= 0) & (links.owner == links.dn) & (links.up >= len(nodes)))
-        nodes.q_supply[links.dn[devices]] = state.flow[devices]
-        nodes.head_in[links.dn[devices]] = state.head[links.up[devices]]
+        nodes.q_supply[links.dn[self._devices]] = state.flow[self._devices]
+        nodes.head_in = self._before_devices(state)
+
+    def _before_devices(self, state: State) -> Array:
+        links, heads = self.circuit.links, np.full(len(self.mains.nodes), np.nan)
+        heads[links.dn[self._devices]] = state.head[links.up[self._devices]]
+        return heads
 
     def record_fires(self, cases: Cases, tried: Array, heads: Array, progress: Callable[[float], None]) -> None:
         """`tried` are the nodes to give the available flow of, and `heads` those of the maximum day."""

@@ -21,6 +21,7 @@ _SMOOTH = {"hazen_williams": 140.0, "colebrook": 0.01, "manning": 0.01}  # of a 
 _FLOW_CODES = {"si": 5, "us": 1}  # L/s and gpm
 _ID = re.compile(r"[!#-:<-Z\\-~]{1,31}")  # printable ASCII, with no space, quote, semicolon or opening bracket
 ROOM = 1.0  # m above and below the water in a tank whose limits are unknown. Only the written model shows it
+SKY = 1e4  # m: no true head is higher
 OPEN_AIR = 1e7  # an emitter's coefficient, at which 10 m³/s loses under 1 mm in either system of units
 ACCURACY = 1e-5  # the sum of the last changes in flow over the sum of flows: the least that an .inp file may ask
 
@@ -106,10 +107,8 @@ class Solver(Project):
             if is_shut:
                 self._set(at, first_status=0.0)
         except EpanetError as error:
-            raise InputError(
-                f"EPANET refuses the {kind} {links.id[at]} ({error}). Check its values. A valve needs a pipe between "
-                "it and a tank, a reservoir or another valve."
-            ) from None
+            remedy = "Give its curve a fourth point." if kind == "pump" else "Check its values."
+            raise InputError(f"EPANET refuses the {kind} {links.id[at]} ({error}). {remedy}") from None
 
     def _give_curves(self, valves: Array) -> None:
         """The toolkit cannot give a general purpose valve its curve. A file can."""
@@ -175,15 +174,21 @@ class Solver(Project):
             self._set(at, first_setting=max(links.p_set[at] - pressure, 0) / self._pressure)
 
     def state(self, demand: Array) -> State:
+        state, links = self._balanced(demand), self.circuit.links
+        if ((state.head < np.nan_to_num(self.circuit.nodes.elevation)) | (state.head > SKY)).any():
+            # EPANET forces water through a shut link, at a vast loss, where a tank is empty or a valve has closed.
+            fed = self.circuit.fed_through(self.links("open", self.link.tolist()) == 1)
+            if demand[self.circuit.fed & ~fed].any():
+                state = self._balanced(demand * fed)
+            state.head[~fed], state.flow[~fed[links.up] & ~fed[links.dn]] = np.nan, np.nan
+        return state
+
+    def _balanced(self, demand: Array) -> State:
         self.load(demand)
-        if not self.solve():
+        if not (self.link.any() and self.solve()):
             return State(np.full(len(self.node), np.nan), np.full(len(self.link), np.nan))
         head = self.nodes("head", self.node.tolist()) * self._length
         flow = self.links("flow", self.link.tolist()) * self._flow
-        if (head < np.nan_to_num(self.circuit.nodes.elevation)).any():
-            # EPANET draws a demand through a shut link, at a vast loss, where a tank is empty or a valve has closed.
-            fed = self.circuit.fed_through(self.links("open", self.link.tolist()) == 1)
-            head[~fed], flow[~fed[self.circuit.links.up] & ~fed[self.circuit.links.dn]] = np.nan, np.nan
         return State(head, flow)
 
     def model(self, places: Array, lines: Array) -> str:

@@ -198,7 +198,7 @@ _CRITERIA = (
     F("min_velocity", "error", "Too slow", "it runs at {value:velocity} when full, under {limit:velocity}",
       "Steepen it."),
     F("max_velocity", "error", "Too fast", "it runs at {value:velocity}, over {limit:velocity}",
-      "Enlarge it, or flatten a sewer with a drop manhole."),
+      "Enlarge it. A sewer may instead be flattened with a drop manhole."),
     F("outlet_velocity", "error", "Outlet too fast",
       "it discharges at {value:velocity}, over {limit:velocity}", "Flatten or enlarge the last pipe."),
     F("min_cover", "error", "Too shallow", "its least cover is {value:length}, under {limit:length}",

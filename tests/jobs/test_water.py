@@ -135,6 +135,30 @@ def test_a_reducing_valve_holds_its_pressure(units):
     assert found.pressure["A"] == approx(40, abs=0.02) and found.head_in["A"] > 149
 
 
+def test_reducing_valves_may_stand_side_by_side_at_a_reservoir():
+    valves = [main("R", "A", kind="prv", p_set=p_set, id=f"V{p_set}") for p_set in (300, 350)]
+    pipes, nodes, _ = solve(LINE, [*valves, PIPES[1]])
+    assert nodes.pressure["A"] == approx(350, abs=0.1) and pipes.flow[["V300", "V350"]].tolist() == approx(
+        [0, 15], abs=0.01
+    )
+
+
+def test_one_pipe_between_two_reservoirs():
+    pipes = solve({"R": reservoir(50), "T": reservoir(40, 1000)}, [main("R", "T", length=1000)])[0]
+    assert pipes.flow["R-T"] == approx(flow_for(10, 1000, 200), rel=1e-4)
+
+
+def test_a_source_that_feeds_nothing_is_a_finding():
+    issues = solve(LINE, [main("R", "A", closed=True), PIPES[1]])[2]
+    assert flagged(issues, "no_source") == {"A", "B"} and not flagged(issues, "not_converged")
+
+
+def test_a_supply_with_no_way_out_has_no_pressure():
+    nodes = solve({**LINE, "B": junction(800, demand=-5)}, [PIPES[0], main("A", "B", kind="check_valve")])[1]
+    assert np.isnan(nodes.pressure["B"]) and nodes.status["B"] == "no_data"
+    assert nodes["head"]["A"] == approx(50 - loss(10, 500, 200), abs=CLOSE)
+
+
 @pytest.mark.parametrize(("order", "passes"), [("RAT", True), ("TAR", False)])
 def test_a_check_valve_passes_water_one_way(order, passes):
     nodes = {"R": reservoir(50), "A": junction(500, kind="check_valve"), "T": reservoir(40, 1000)}
