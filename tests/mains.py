@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
-import wntr
+import numpy as np
 from networks import METRES, layers
 
 import stormgis
+
+with np.printoptions():  # WNTR changes them, which would break the doctests
+    import wntr
 
 MODELS = Path(wntr.__file__).parent / "library" / "networks"
 KPA = 0.4333 * 6.894757 / 0.3048  # in a metre of water, as EPANET has it

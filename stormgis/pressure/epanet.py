@@ -45,7 +45,8 @@ class EpanetError(Exception):
 @cache
 def library() -> Any:
     try:
-        from wntr.epanet.toolkit import ENepanet
+        with np.printoptions():  # WNTR changes how numpy prints
+            from wntr.epanet.toolkit import ENepanet
 
         return ENepanet().ENlib
     except (ImportError, OSError) as error:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_LISTED = 50
+
 
 class InputError(ValueError):
     """Bad input. The message names the file or feature, the cause and the remedy."""
@@ -18,4 +20,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """
     words = {name.lower(): name for name in known}
     nearest = get_close_matches(word.lower()[:100], words, n=1)
-    return f"Did you mean '{words[nearest[0]]}'?" if nearest else f"Choose from: {', '.join(words.values())}."
+    if nearest:
+        return f"Did you mean '{words[nearest[0]]}'?"
+    more = f" and {len(words) - _LISTED} more" if len(words) > _LISTED else ""
+    return f"Choose from: {', '.join(list(words.values())[:_LISTED])}{more}."

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from mains import wntr
 from pytest import approx
 from validation import agrees
 
@@ -130,7 +131,6 @@ def test_us_units_give_the_same_trials():
 
 
 def test_epanet_agrees(tmp_path, monkeypatch):
-    wntr = pytest.importorskip("wntr")
     monkeypatch.chdir(tmp_path)
 
     def differences(ends, length, diameter, hw_c, demand, head):

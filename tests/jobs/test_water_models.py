@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
-import wntr
-from mains import MODELS, flagged, indexed, junction, main, reservoir, solve
+from mains import MODELS, flagged, indexed, junction, main, reservoir, solve, wntr
 from pytest import approx
 
 import stormgis
 from stormgis import InputError
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:wntr")
 
 SMALL = """[JUNCTIONS]
 A 5 10

@@ -20,9 +20,9 @@ def test_every_calculator_is_an_algorithm_with_numeric_outputs(town):
         assert made.group() == "Calculators"
         assert all(value.label in made.shortHelpString() for value in calculator.inputs), calculator.name
         kinds = {output.name(): output.type() for output in made.outputDefinitions()}
-        assert kinds == {
-            o.name.upper(): "outputNumber" if o.kind == "real" else "outputString" for o in calculator.outputs
-        }
+        files = {f"OUTPUT_{value.name.upper()}": "outputFile" for value in calculator.inputs if value.kind == "file"}
+        values = {o.name.upper(): "outputNumber" if o.kind == "real" else "outputString" for o in calculator.outputs}
+        assert kinds == {**values, **files}, calculator.name
 
     dialog = AlgorithmDialog(algorithm("calc_pipe"))
     dialog.setParameters({"FLOW": 0.65, "SLOPE": 0.0001, "N": 0.012, "FILL": 0.5})
