@@ -6,6 +6,7 @@ BIN := .venv/bin
 VENV := .venv/.ready
 PLUGIN := stormgis_qgis
 PLUGIN_FILES := $(shell sed -n -E 's/^(python_files|extras|extra_dirs): *//p' pb_tool.cfg)
+QGIS_PACKAGES := qgis python3-qgis qgis-providers git xvfb xauth
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 APT := $(SUDO) apt-get update -qq && \
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends
@@ -44,9 +45,7 @@ plugin:
 
 # Without apt, the tests that need QGIS are skipped, or fail under CI.
 qgis:
-	@if command -v apt-get >/dev/null && ! /usr/bin/python3 -c "import qgis.core" 2>/dev/null; then \
-		$(APT) qgis python3-qgis qgis-providers git; \
-	fi
+	@if command -v apt-get >/dev/null && ! dpkg -s $(QGIS_PACKAGES) >/dev/null 2>&1; then $(APT) $(QGIS_PACKAGES); fi
 
 $(VENV): pyproject.toml
 	@$(PYTHON) -c "import ensurepip" 2>/dev/null || { $(APT) python3-venv; }

@@ -14,7 +14,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 QGIS_PYTHON = "/usr/bin/python3"
 
-collect_ignore = ["inside"]  # these run in QGIS's Python: see test_inside.py
+collect_ignore = ["inside", "desktop"]  # these run in QGIS's Python: see test_inside.py
 
 
 @pytest.fixture(scope="session")
@@ -61,6 +61,33 @@ def inside_qgis(qgis_environment):
         script = Path(__file__).parent / "inside" / "session.py"
         command = [QGIS_PYTHON, "-B", str(script), module, function, str(town)]
         return subprocess.run(command, env=qgis_environment, cwd=folder, capture_output=True, text=True, timeout=300)
+
+    return run
+
+
+@pytest.fixture
+def on_desktop(qgis_environment, plugin_zip, tmp_path_factory):
+    """QGIS Desktop on a virtual screen, with an empty profile."""
+    if not shutil.which("xvfb-run"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Xvfb is not installed: run `make qgis`.")
+    home, here = tmp_path_factory.mktemp("desktop home"), Path(__file__).parent
+
+    def run(module, function, folder, town):
+        environment = {
+            **qgis_environment,
+            **{name: os.environ[name] for name in ("STORMGIS_SCREENSHOTS",) if name in os.environ},
+            "HOME": str(home), "QGIS_CUSTOM_CONFIG_PATH": str(home), "QT_QPA_PLATFORM": "xcb",
+            "PYTHONDONTWRITEBYTECODE": "1", "TEST_PATH": os.pathsep.join([str(here / "desktop"), str(here / "inside")]),
+            "TEST_MODULE": module, "TEST_FUNCTION": function, "TEST_ZIP": str(plugin_zip), "TEST_TOWN": str(town),
+        }  # fmt: skip
+        # The news feed is the one thing that QGIS would fetch by itself.
+        settings = home / "global.ini"
+        settings.write_text("[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
+                            "[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\n")  # fmt: skip
+        screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1000x24", "timeout", "240"]
+        qgis = ["qgis.bin", "--nologo", "--noversioncheck", "--globalsettingsfile", str(settings)]
+        command = [*screen, *qgis, "--code", str(here / "desktop" / "window.py")]
+        return subprocess.run(command, env=environment, cwd=folder, capture_output=True, text=True)
 
     return run
 
