@@ -11,7 +11,7 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 APT := $(SUDO) apt-get update -qq && \
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends
 
-.PHONY: demo test bench lint zip plugin qgis
+.PHONY: demo test test-qgis-ltr bench lint zip plugin qgis
 
 demo: $(VENV)
 	mkdir -p demo
@@ -21,6 +21,11 @@ demo: $(VENV)
 
 test: lint qgis
 	$(BIN)/pytest -n 2
+
+# QGIS 3.40, in a Debian 13 of its own.
+test-qgis-ltr: $(VENV)
+	@command -v debootstrap >/dev/null || { $(APT) debootstrap; }
+	$(SUDO) env PACKAGES="$(QGIS_PACKAGES)" tests/plugin/ltr.sh $(or $(ONLY),-n 2 tests/plugin tests/present/test_styles.py)
 
 bench: $(VENV) qgis
 	$(BIN)/pip install --quiet --editable ".[bench]"
