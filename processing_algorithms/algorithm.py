@@ -14,6 +14,7 @@ from .arguments import setting_arguments
 from .call import Call
 from .engine import run_engine
 from .fields import field_arguments, saved_fields
+from .groups import InGroup
 from .help import job_help
 from .icons import icon_path
 from .outputs import check_destinations, deliver, draft_files, result_name
@@ -21,10 +22,10 @@ from .parameters import definitions
 from .sources import write_sources
 
 
-class JobAlgorithm(QgsProcessingAlgorithm):
+class JobAlgorithm(InGroup, QgsProcessingAlgorithm):
     def __init__(self, job: Job) -> None:
         super().__init__()
-        self.job = job
+        self.job, self.group_id = job, job.group
 
     def createInstance(self) -> JobAlgorithm:
         return JobAlgorithm(self.job)
@@ -34,12 +35,6 @@ class JobAlgorithm(QgsProcessingAlgorithm):
 
     def displayName(self) -> str:
         return self.job.title
-
-    def group(self) -> str:
-        return self.job.group
-
-    def groupId(self) -> str:
-        return self.job.group.lower().replace(" ", "_")
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())

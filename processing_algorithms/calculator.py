@@ -38,8 +38,9 @@ class CalculatorAlgorithm(JobAlgorithm):
         files = tuple(
             Output(file.name, file.label, file.help, file.choices) for file in calculator.inputs if file.kind == "file"
         )
+        group = "calc_water" if calculator.module == "pumps" else f"calc_{calculator.module}"
         super().__init__(
-            Job(f"calc_{calculator.name}", calculator.title, "Calculators", calculator.help, (), inputs, (), files)
+            Job(f"calc_{calculator.name}", calculator.title, group, calculator.help, (), inputs, (), files)
         )
         self.calculator = calculator
 

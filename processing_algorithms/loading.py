@@ -15,6 +15,8 @@ from qgis.PyQt.QtXml import QDomDocument
 from ..stormgis.spec.fields import LAYERS
 from .call import Call
 
+LAYER_KEY, JOB_KEY = "stormgis/layer", "stormgis/job"
+
 _Category = QgsMapLayer.StyleCategory
 _STYLE = (
     _Category.Symbology | _Category.Labeling | _Category.Rendering | _Category.Fields | _Category.Forms
@@ -47,6 +49,12 @@ def apply_style(layer: QgsMapLayer, style: QDomDocument) -> None:
     layer.importNamedStyle(style, _STYLE)
 
 
+def tag(layer: QgsMapLayer, name: str, job: str) -> None:
+    """Say which of the spec's layers this is, and which job made it."""
+    layer.setCustomProperty(LAYER_KEY, name)
+    layer.setCustomProperty(JOB_KEY, job)
+
+
 def present(call: Call, destination: str, name: str, style: QDomDocument | None) -> None:
     """Prepare an output that QGIS will add to the project when the run, or its model, ends."""
     if not call.context.willLoadLayerOnCompletion(destination):
@@ -57,21 +65,22 @@ def present(call: Call, destination: str, name: str, style: QDomDocument | None)
     height = _STACK.index(name)
     if hasattr(details, "layerSortKey"):  # QGIS 3.32
         details.layerSortKey = height
-    arrival = _Arrival(style, height, details.project)
+    arrival = _Arrival(name, call.job.name, style, details.project)
     _waiting[:] = [*(other for other in _waiting if not sip.isdeleted(other)), arrival]
     details.setPostProcessor(arrival)
 
 
 class _Arrival(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: QDomDocument | None, height: int, project: QgsProject) -> None:
+    def __init__(self, name: str, job: str, style: QDomDocument | None, project: QgsProject) -> None:
         super().__init__()
-        self.style, self.height, self.project = style, height, project
+        self.name, self.job, self.style, self.height, self.project = name, job, style, _STACK.index(name), project
         self.layer_id = ""
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         self.layer_id = layer.id()
+        tag(layer, self.name, self.job)
         if self.style is None:
             layer.setOpacity(0.35)  # the ground is a backdrop
         else:

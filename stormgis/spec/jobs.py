@@ -40,6 +40,19 @@ from .settings import (
     Setting,
 )
 
+# In the order of work. A calculator's is named for its subject.
+GROUPS = {
+    "start": "Start",
+    "prepare": "Prepare",
+    "design": "Design",
+    "exchange": "Simulate and exchange",
+    "submit": "Submit",
+    "calc_conduits": "Calculators: pipes and channels",
+    "calc_streets": "Calculators: gutters and inlets",
+    "calc_loads": "Calculators: runoff and sewage",
+    "calc_water": "Calculators: water and pumps",
+}
+
 
 @dataclass(frozen=True)
 class Input:
@@ -164,7 +177,7 @@ _WATER = (
 )
 
 JOBS = {job.name: job for job in (
-    Job("demo", "Demo town", "Start",
+    Job("demo", "Demo town", "start",
         "Generates a small town with its DEM and rainfall, designs its storm sewers, and checks its inlets "
         "and its streets in the large storm. With system=sanitary or water, designs sewers or water mains for the "
         "people in its buildings.",
@@ -172,7 +185,7 @@ JOBS = {job.name: job for job in (
                for setting in _HYDRAULIC), *SIZING, *MAJOR),
         (*_ALL, *_GUTTERS, *_OVERLAND, "bill", "nodes", "storage"),
         (Output("dem", "DEM", "The ground of the town.", (".tif",), beside=True),)),
-    Job("layout", "Lay out from streets", "Prepare",
+    Job("layout", "Lay out from streets", "prepare",
         "Makes pipes and manholes for `design` from street centrelines and a DEM: a tree that serves every street "
         "and follows the fall of the land. With rainfall or loads, it picks the candidate that is cheapest to build.",
         (Input("streets", "Streets", "Centrelines. Fields such as `bridge`, `tunnel` and `layer` are read.", "line",
@@ -183,26 +196,26 @@ JOBS = {job.name: job for job in (
          _IDF, _LOADS, next(given for given in _LAND if given.name == "boundary"), _PRICES),
         (*DATA, *LAYOUT, *_RAIN, *RUNOFF, *FRICTION, *CRITERIA, *SIZING, *COST, *SEWAGE, SETTINGS["density"],
          SETTINGS["lift_stations"]), _BASIC),
-    Job("check", "Check network data", "Prepare",
+    Job("check", "Check network data", "prepare",
         "Connects and orients the network, and lists what is wrong with the data, without computing a flow.",
         _NETWORK, DATA, _BASIC),
-    Job("levels", "Levels from a DEM", "Prepare",
+    Job("levels", "Levels from a DEM", "prepare",
         "Takes rims and the ground along each pipe from the DEM, and gives lengths, slopes and cover.",
         (*_NETWORK, _UTILITIES),
         (*DATA, *(SETTINGS[name] for name in (
             "wall", "min_cover", "max_depth", "utility_clearance", "utility_cover", "utility_z")), *OUTPUT),
         (*_BASIC, "crossings", "profile_lines", "profile_points")),
-    Job("catchments", "Catchments", "Prepare",
+    Job("catchments", "Catchments", "prepare",
         "Gives each inlet its area, runoff coefficient and inlet time, by routing flow over the DEM or by nearness. "
         "Typed areas and your own polygons win over the DEM.",
         (*_NETWORK, *_LAND), (*DATA, *RUNOFF), (*_BASIC, "catchments", "flow_paths")),
-    Job("design", "Design storm sewer", "Design",
+    Job("design", "Design storm sewer", "design",
         "Finds levels, catchments and flows by the rational method, sizes and lays every pipe that is not "
         "locked, and computes grade lines and profiles.",
         (*_NETWORK, *_LAND, _IDF, _LOADS, _UTILITIES, _PRICES),
         (*_HYDRAULIC, *SIZING, *COST, *RENEWAL, *SEWAGE, *PRESSED),
         (*_ALL, "crossings", *_GUTTERS, "bill"), (_PRICE_TABLE,)),
-    Job("design_sanitary", "Design sanitary sewer", "Design",
+    Job("design_sanitary", "Design sanitary sewer", "design",
         "Finds levels, and flows from people, trade and infiltration. Sizes and lays every pipe that is not locked, "
         "and computes grade lines and profiles. It is `design` with system=sanitary.",
         (*(given for given in _NETWORK if given.name != "inlets"), replace(_LOADS, advanced=False),
@@ -210,23 +223,23 @@ JOBS = {job.name: job for job in (
         (*_DRY, *SIZING, *COST, *RENEWAL),
         (*_BASIC, "crossings", "profile_lines", "profile_points", "bill"),
         (_PRICE_TABLE,)),
-    Job("analyze", "Analyze network", "Design",
+    Job("analyze", "Analyze network", "design",
         "Computes flows and grade lines for the pipes as they are, loops and splits included, and checks them "
         "against the standard. With no rainfall or load, gives capacities alone.",
         (*_NETWORK, *_LAND, _IDF, _LOADS, _UTILITIES), (*_HYDRAULIC, *SEWAGE, *LOADS, *GROWTH, *SEWER, *PRESSED[2:]),
         (*_ALL, "crossings", *_GUTTERS)),
-    Job("inlets", "Gutters and inlets", "Design",
+    Job("inlets", "Gutters and inlets", "design",
         "Computes the spread in each gutter, what each inlet captures and where its bypass goes. Proposes more "
         "inlets, and the smallest type that passes. It needs no pipes.",
         (replace(_NETWORK[0], required=False), _NETWORK[1], replace(_NETWORK[2], advanced=False), *_NETWORK[3:],
          *_LAND, _IDF),
         (*DATA, *_RAIN, *RUNOFF, *STREET, *SPREAD), (*_BASIC, "catchments", "flow_paths", *_GUTTERS)),
-    Job("major", "Major system", "Design",
+    Job("major", "Major system", "design",
         "Routes the large storm down the streets, less what inlets and pipes take. Checks depth and velocity, "
         "and finds trapped low points on the DEM.",
         (*_NETWORK, *_LAND, _IDF), (*DATA, *MAJOR, *_RAIN, *RUNOFF, *FRICTION, *GRADE, *STREET, *OUTPUT),
         (*_ALL, *_OVERLAND)),
-    Job("pump", "Pump station and force main", "Design",
+    Job("pump", "Pump station and force main", "design",
         "Finds where each station's pumps run on its system curve, and their power, NPSH and wet well. Sizes the "
         "force main, lays it along the ground, and finds its high points. The main's line alone will do.",
         (*_NETWORK[:2], _NETWORK[4],
@@ -235,7 +248,7 @@ JOBS = {job.name: job for job in (
             "diameters", "min_force_main", "min_main_velocity", "max_main_velocity", "min_cover", "wall")), *OUTPUT),
         (*_BASIC, "duty_points", "high_points", "profile_lines", "profile_points"),
         (Output("chart", "Chart", "The pump and system curves. It needs matplotlib.", (".png", ".svg", ".pdf")),)),
-    Job("water", "Water network", "Design",
+    Job("water", "Water network", "design",
         "Solves a pressure network with EPANET for the average day, the peak hour, and the maximum day with a fire at "
         "each hydrant. Checks pressures, velocities and sizes, and can choose the sizes. It needs WNTR.",
         (Input("pipes", "Pipes", "Lines, one for each main.", "line"),
@@ -249,24 +262,24 @@ JOBS = {job.name: job for job in (
          Input("model", "EPANET model", "An .inp file, in place of the layers.", "file")),
         _WATER, ("mains", "nodes", "issues", "storage", "grade_lines", "profile_points"),
         (Output("inp", "EPANET model", "The network, with any sizes that were chosen.", (".inp",)),)),
-    Job("export", "Export to SWMM or LandXML", "Exchange",
+    Job("export", "Export to SWMM or LandXML", "exchange",
         "Completes the network as `analyze` does, and writes it for another program. A SWMM model has subcatchments, "
         "loads, pumps and a design storm, and with `inlet_capture` its streets and inlets.",
         (*_NETWORK, *_LAND, _IDF, _LOADS), _MODEL, (),
         output=Output("output", "Model", "The file to write.", (".inp", ".xml"))),
-    Job("simulate", "Simulate a design storm", "Exchange",
+    Job("simulate", "Simulate a design storm", "exchange",
         "Runs a design storm through SWMM's dynamic wave. Writes peak flows, peak levels and flooding beside the "
         "results of `analyze`, and flags where they disagree. It needs swmm-toolkit.",
         (*_NETWORK, *_LAND, _IDF, _LOADS), (*_MODEL, *AGREEMENT, *OUTPUT), (*_ALL, "crossings", *_GUTTERS),
         (Output("model", "SWMM model", "The model that was run.", (".inp",)),
          Output("engine_report", "SWMM report", "The engine's own report.", (".rpt",)))),
-    Job("import", "Import SWMM or LandXML", "Exchange",
+    Job("import", "Import SWMM or LandXML", "exchange",
         "Makes a network from a SWMM 5 model or from LandXML pipe networks, and checks it. What the steady analysis "
         "cannot represent is reported, and a SWMM model's is kept for `export`.",
         (Input("model", "Model", "A SWMM .inp or a LandXML .xml file.", "file", required=True),),
         (*(setting for setting in DATA if setting.name in ("units", "flow_unit", "crs")),
          SETTINGS["impervious_c"], SETTINGS["pervious_c"]), (*_BASIC, "catchments")),
-    Job("profile", "Plan and profile sheets", "Submit",
+    Job("profile", "Plan and profile sheets", "submit",
         "Draws runs of a result on sheets at true scales, with a title block: those between end manholes, those that "
         "are selected, or all. Any other network is analysed first.",
         (*_NETWORK[:2], *(replace(given, advanced=True) for given in _NETWORK[2:]),
@@ -277,7 +290,7 @@ JOBS = {job.name: job for job in (
            for name, kind in (("profile_lines", "line"), ("profile_points", "point"), ("crossings", "point")))),
         (*DRAWING, *TITLES), (),
         output=Output("output", "Drawings", "A PDF needs matplotlib, and a DXF ezdxf.", (".pdf", ".dxf"))),
-    Job("report", "Calculation report", "Submit",
+    Job("report", "Calculation report", "submit",
         "Writes a result's verdict, map, criteria and assumptions, and the calculation sheets of its standard. "
         "Any other sewer network is analysed first.",
         (*_NETWORK[:2], Input("nodes", "Water nodes", "Those of a result of `water`, in place of manholes.", "point"),

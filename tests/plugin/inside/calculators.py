@@ -17,7 +17,7 @@ from support import algorithm, refusal, run
 def test_every_calculator_is_an_algorithm_with_numeric_outputs(town):
     for calculator in CALCULATORS.values():
         made = algorithm(f"calc_{calculator.name}")
-        assert made.group() == "Calculators"
+        assert "Calculators" in made.group()
         assert all(value.label in made.shortHelpString() for value in calculator.inputs), calculator.name
         kinds = {output.name(): output.type() for output in made.outputDefinitions()}
         files = {f"OUTPUT_{value.name.upper()}": "outputFile" for value in calculator.inputs if value.kind == "file"}
