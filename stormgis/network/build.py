@@ -45,7 +45,7 @@ def build(
     if pipes.aside.all():
         raise InputError("Every pipe is abandoned, out of service or a force main. Check the pipe layer.")
     for reason in LEFT_OUT:
-        findings.add(reason, pipes, pipes.left_out == reason, what="pipes")
+        findings.add(reason, pipes, pipes.left_out == reason, what="pipe")
     aside = pipes.take(pipes.aside)
     aside.geometry, _ = single_lines(aside.geometry)
     pipes, nodes = connect(pipes.take(~pipes.aside), nodes, snap, findings)
@@ -69,7 +69,7 @@ def build(
     for role, end in (("from_id", pipes.up), ("to_id", pipes.dn)):
         pipes.put(role, nodes.id[end], pipes.columns[role] != nodes.id[end])
     pipes.derive("length", shapely.length(pipes.geometry))
-    findings.add("abandoned", nodes, nodes.aside & (degree == 0), what="structures")
+    findings.add("abandoned", nodes, nodes.aside & (degree == 0), what="structure")
     _drain_loose_inlets(pipes, nodes, degree == 0, aside, snap, findings)
     network = Network(pipes, nodes)
     findings.excuse(OF_GRAVITY, pipes, network.pumped | network.siphon)

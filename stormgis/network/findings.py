@@ -14,6 +14,7 @@ from ..arrays import Array, only
 from ..spec.fields import ISSUES, LAYERS, SEVERITIES
 from ..spec.findings import FINDINGS, Finding
 from ..spec.units import Units
+from ..spec.wording import agreed
 from .table import Table
 
 _NOUNS = {"pipes": "Pipe", "manholes": "Structure", "catchments": "Catchment", "mains": "Pipe", "nodes": "Node"}
@@ -53,11 +54,19 @@ class Findings:
         finding = FINDINGS[code]
         at = np.flatnonzero(where & np.logical_not(quiet))[: 1 if finding.once else None]
         values["count"] = int(where.sum())
-        causes = [""] * len(at)
-        for text, name, quantity, _ in Formatter().parse(finding.cause):
+        single = np.broadcast_to(values.get("number", values["count"]), len(table))[at] == 1
+        causes = np.empty(len(at), object)
+        causes[single] = self._filled(agreed(finding.cause, 1), values, at[single])
+        causes[~single] = self._filled(agreed(finding.cause, 2), values, at[~single])
+        self._entries.append(_Entry(finding, table.name, table.key[where], table.key[at], causes.tolist()))
+
+    def _filled(self, template: str, values: dict[str, Any], at: Array) -> list[str]:
+        """The template, with the values of each feature."""
+        texts = [""] * len(at)
+        for words, name, quantity, _ in Formatter().parse(template):
             shown = self._shown(values[name], at, quantity) if name else [""] * len(at)
-            causes = [cause + text + value for cause, value in zip(causes, shown)]
-        self._entries.append(_Entry(finding, table.name, table.key[where], table.key[at], causes))
+            texts = [text + words + value for text, value in zip(texts, shown)]
+        return texts
 
     def _shown(self, value: Any, at: Array, quantity: str | None) -> list[str]:
         each = value[at].tolist() if np.ndim(value) else [value] * len(at)

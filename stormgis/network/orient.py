@@ -149,4 +149,4 @@ def _name_outfalls(pipes: Table, nodes: Table, marked: Array, findings: Findings
     elif assumed.any():
         owner = pieces(pipes.up[~marked[pipes.dn]], pipes.dn[~marked[pipes.dn]], size)
         count = np.bincount(owner[pipes.dn], minlength=size)[owner]
-        findings.add("no_outfall", nodes, assumed, known(nodes.missed), pipes=count)
+        findings.add("no_outfall", nodes, assumed, known(nodes.missed), number=count)

@@ -53,7 +53,7 @@ def build(pipes: Table, nodes: Table, snap: float, findings: Findings) -> tuple[
     name_all(nodes, "N", findings)
     nodes.alias = np.where(known(nodes.own_id), nodes.own_id, nodes.alias)
     for reason in ("abandoned", "copy"):
-        findings.add(reason, pipes, pipes.left_out == reason, what="pipes")
+        findings.add(reason, pipes, pipes.left_out == reason, what="pipe")
     aside = pipes.take(pipes.aside)
     aside.geometry, _ = single_lines(aside.geometry)
     if pipes.aside.all():
@@ -78,7 +78,7 @@ def build(pipes: Table, nodes: Table, snap: float, findings: Findings) -> tuple[
     _lead(mains, snap, findings)
     alone = (mains.degree == 0) & (nodes.lead < 0) & ~np.isnan(nodes.x)
     findings.add("near_miss", nodes, known(nodes.missed), gap=nodes.columns.get("missed_by"), node=nodes.missed)
-    findings.add("abandoned", nodes, alone & nodes.aside, what="nodes")
+    findings.add("abandoned", nodes, alone & nodes.aside, what="node")
     return mains, left_out
 
 
