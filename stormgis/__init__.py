@@ -19,7 +19,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol
 
-from .jobs.request import Request, Result
+from .request import Request, Result
 from .spec.errors import InputError
 from .spec.jobs import JOBS
 

@@ -15,8 +15,8 @@ from importlib import import_module
 from pathlib import Path
 
 from . import __version__
-from .jobs.request import Request
 from .messages import JsonLines, Terminal
+from .request import Request
 from .spec.errors import InputError
 from .spec.jobs import JOBS, Job
 from .spec.settings import STANDARDS

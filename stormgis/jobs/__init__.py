@@ -1,1 +1,1 @@
-"""One module per job: read, compute, write. Only this package knows the order of the steps."""
+"""One module or package per job, with a `run(request)`. Only this package knows the order of the steps."""

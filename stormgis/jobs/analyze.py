@@ -2,72 +2,11 @@
 
 from __future__ import annotations
 
-import logging
-
-from ..analysis.conduits import complete_roughness, complete_sections
-from ..analysis.record import record, record_capacity, surface
-from ..analysis.solve import Solution, Storms, solve
-from ..analysis.stream import System
-from ..analysis.surface import Surface
-from ..network.infer import infer
-from ..sizing.banks import check_ditches
-from ..sizing.criteria import check_levels, check_pipes, check_water
-from ..sizing.sewers import check_sewers
-from .catchments import find_catchments
-from .inlets import with_capture
-from .loads import SOURCES, takes_rain, with_sewage
-from .request import Request, Result
-from .run import Run, progress
-from .storms import rain_on_pipes, storms_of
-
-log = logging.getLogger("stormgis")
+from ..request import Request, Result
+from .steps.analyze import analyze_network
+from .steps.sewer_run import SewerRun
 
 
 def run(request: Request) -> Result:
-    with Run(request) as job:
+    with SewerRun(request) as job:
         return job.finish(analyze_network(job)[1])
-
-
-def analyze_network(job: Run) -> tuple[Storms, Surface | None]:
-    """Complete the network, and record its flows and levels. Returns its loads, and the water for the profiles."""
-    network, settings = job.network, job.settings
-    rainfall = rain_on_pipes(job)
-    storms = storms_of(job, rainfall)
-    if rainfall:
-        find_catchments(job)
-    elif settings.system == "combined":
-        log.warning("There is no rainfall, so the flows are those of dry weather. Give `idf` or `idf_formula`.")
-    elif takes_rain(settings) and ((network.nodes.area > 0).any() or len(job.tables["catchments"])):
-        log.warning("There is no rainfall, so the areas add no flow. Give `idf` or `idf_formula`.")
-    infer(network, job.findings)
-    complete_sections(network.pipes, settings)
-    complete_roughness(network.pipes, settings, job.findings)
-    storms = with_sewage(job, storms)
-    if not has_load(job, storms):
-        lack = "No structure has an area or an inflow" if rainfall else "There is no rainfall or inflow"
-        if takes_rain(settings):
-            log.log(logging.WARNING if rainfall else logging.INFO, "%s, so only capacities are computed.", lack)
-        else:
-            log.info("There is no load, so only capacities are computed. %s.", SOURCES[settings.system])
-        record_capacity(System.of(network, settings), job.findings)
-        return storms, conclude(job, None, storms)
-    progress(0.55, "Computing grade lines")
-    storms = with_capture(job, rainfall, storms) if settings.inlet_capture and takes_rain(settings) else storms
-    solution = solve(network, storms, settings)
-    record_capacity(solution.system, job.findings)
-    return storms, conclude(job, solution, storms)
-
-
-def has_load(job: Run, storms: Storms) -> bool:
-    nodes = job.network.nodes
-    return bool((nodes.inflow > 0).any() or storms.sizing.sewage or (storms.design and (nodes.area > 0).any()))
-
-
-def conclude(job: Run, solution: Solution | None, storms: Storms) -> Surface | None:
-    """Record the flows and levels, and check every criterion. Returns the water for the profiles."""
-    progress(0.72, "Checking criteria")
-    if solution:
-        record(solution, storms, job.findings)
-    for check in (check_levels, check_pipes, check_ditches, check_sewers, check_water):
-        check(job.network, job.settings, job.findings)
-    return surface(solution) if solution and job.settings.profiles else None

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from ..analysis.conduits import complete_sections, report_missing
 from ..network.infer import infer
+from ..request import Request, Result
 from ..sizing.criteria import check_data, measure_levels
-from .request import Request, Result
-from .run import Run
+from .steps.sewer_run import SewerRun
 
 
 def run(request: Request) -> Result:
-    with Run(request) as job:
+    with SewerRun(request) as job:
         infer(job.network, job.findings)
         complete_sections(job.network.pipes, job.settings)
         report_missing(job.network.pipes, job.findings)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ..request import Request, Result
 from ..spec.errors import InputError
 from . import design
-from .request import Request, Result
 
 
 def run(request: Request) -> Result:

@@ -12,20 +12,21 @@ from ..analysis.solve import Storms
 from ..files.frames import frame_of
 from ..files.geopackage import staged
 from ..files.landxml.writing import landxml
+from ..request import Request, Result
 from ..spec.errors import InputError
-from .analyze import analyze_network
-from .request import Request, Result
-from .run import Run, progress
-from .swmm_model import model_of
+from .steps.analyze import analyze_network
+from .steps.run import progress
+from .steps.sewer_run import SewerRun
+from .steps.swmm_model import model_of
 
 log = logging.getLogger("stormgis")
 
 
-def _swmm(job: Run, storms: Storms) -> str:
+def _swmm(job: SewerRun, storms: Storms) -> str:
     return model_of(job, storms).draft.text()
 
 
-def _landxml(job: Run, storms: Storms) -> str:
+def _landxml(job: SewerRun, storms: Storms) -> str:
     name, units = Path(job.request.output or "network").stem, job.settings.units
     tables = {"pipes": job.network.pipes, "manholes": job.network.nodes}
     layers = {n: frame_of(n, t, job.originals.get(n), job.plane, job.crs, units) for n, t in tables.items()}
@@ -33,14 +34,14 @@ def _landxml(job: Run, storms: Storms) -> str:
 
 
 # The text of the file, by its suffix.
-WRITERS: dict[str, Callable[[Run, Storms], str]] = {".inp": _swmm, ".xml": _landxml}
+WRITERS: dict[str, Callable[[SewerRun, Storms], str]] = {".inp": _swmm, ".xml": _landxml}
 
 
 def run(request: Request) -> Result:
     """The result's layers are those of `analyze`, with what the export found among the issues."""
     if not (path := request.output):
         raise InputError(f"There is no file to export to. Give an `output` that ends in {' or '.join(WRITERS)}.")
-    with Run(request) as job:
+    with SewerRun(request) as job:
         storms, _ = analyze_network(job)
         progress(0.78, "Writing the model")
         text = WRITERS[path.suffix.lower()](job, storms)

@@ -14,20 +14,21 @@ from ..files.landxml.reading import read_landxml
 from ..files.layers import Source
 from ..files.swmm.reading import read_swmm
 from ..network.infer import infer
+from ..request import Request, Result
 from ..sizing.criteria import check_data, measure_levels
 from ..spec.errors import InputError
-from .request import Request, Result
-from .run import Run, progress
+from .steps.run import progress
+from .steps.sewer_run import SewerRun
 
 READERS = {".inp": read_swmm, ".xml": read_landxml}
 
 
-class _Import(Run):
+class _Import(SewerRun):
     def __init__(self, request: Request, imported: Imported) -> None:
         self.imported = imported
         super().__init__(request)
 
-    def _read(self) -> list[Source]:
+    def _layers(self) -> list[Source]:
         imported = self.imported
         self.carried = replace(self.carried, swmm_kept=imported.kept)
         if imported.crs or self.choices.plain("crs"):

@@ -5,14 +5,14 @@ from __future__ import annotations
 from ..analysis.conduits import complete_sections
 from ..network.infer import infer
 from ..network.table import known
+from ..request import Request, Result
 from ..sizing.criteria import check_levels
 from ..spec.errors import InputError
-from .request import Request, Result
-from .run import Run
+from .steps.sewer_run import SewerRun
 
 
 def run(request: Request) -> Result:
-    with Run(request) as job:
+    with SewerRun(request) as job:
         if not known(job.network.nodes.rim).any():
             raise InputError("There are no ground levels. Give a DEM, or fill `rim`.")
         infer(job.network, job.findings)

@@ -2,37 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
-import shapely
 
 from ..analysis.conduits import complete_roughness, complete_sections
 from ..analysis.flows import Case
-from ..analysis.major import Dual, Sharing, increments, just_full
 from ..analysis.record import record, record_capacity, surface
-from ..analysis.rims import surcharged
-from ..analysis.solve import Solution, Storms
-from ..analysis.stream import System
-from ..arrays import Array, ratio
-from ..hydraulics.roads import Road
+from ..analysis.solve import Storms
 from ..network.infer import infer
-from ..network.table import Table
+from ..request import Request, Result
 from ..sizing.criteria import check_data, measure_levels
-from ..sizing.streets import capacity, depth_limit
 from ..spec.errors import InputError
-from ..spec.fields import OVERFLOWS, OVERLAND, PONDS
-from .catchments import find_catchments
-from .request import Request, Result
-from .run import Run, progress
-from .storms import Rainfall, rainfall_of, storm_of, tailwater_of
-from .streets import Layout, in_words, layout_of, route_table, section_lacks
-
-TRACE = 1e-5  # m³/s: less is no flow
+from .steps.catchments import find_catchments
+from .steps.major import route_major
+from .steps.sewer_run import SewerRun
+from .steps.storms import rainfall_of
+from .steps.streets import layout_of
 
 
 def run(request: Request) -> Result:
-    with Run(request) as job:
+    with SewerRun(request) as job:
         network, rainfall = job.network, rainfall_of(job)
         if rainfall:
             find_catchments(job)
@@ -57,86 +45,3 @@ def run(request: Request) -> Result:
         measure_levels(network)
         check_data(network, job.findings)
         return job.finish(surface(solution) if job.settings.profiles else None)
-
-
-def route_major(job: Run, rainfall: Rainfall, layout: Layout) -> Solution:
-    """Write the streets' layers and fields, and return the pipes with what they take."""
-    progress(0.68, "Routing the large storm")
-    network, nodes, settings, streets = job.network, job.network.nodes, job.settings, layout.streets
-    length = shapely.length(layout.route)
-    fall = ratio(nodes.rim - np.append(nodes.rim, np.nan)[streets.to], length, np.nan)
-    slope = np.where(nodes.is_given("long_slope") | ~(fall > 0), nodes.long_slope, fall)
-    slope = np.where(streets.sag & ~(slope > 0), fall, slope)
-    lacks = in_words({"`long_slope` above zero": ~(slope > 0), **section_lacks(streets.gutter)})
-    road = Road(replace(streets.gutter, long_slope=slope), settings.curb_height, settings.verge_slope)
-
-    runoff = np.nan_to_num(nodes.inflow)
-    if rainfall:
-        given_now = "idf" in job.request.inputs or job.choices.is_new("idf_formula")  # else it is a design storm
-        storm = storm_of(job, rainfall, settings.major_period, is_main=given_now)
-        runoff = runoff + increments(network, streets, road, np.where(lacks == "", length, np.nan), storm, settings)
-    runoff[network.is_outfall | ((nodes.drains_to < 0) & ~streets.is_inlet)] = 0
-    if not runoff.any():
-        raise InputError("No water enters the network. Give a DEM or catchments, or fill `area` or `inflow`.")
-    tailwater = tailwater_of(job, settings.major_period)
-    dual = Dual(System.of(network, settings), streets, runoff)
-    sharing = just_full(dual) if settings.major_pipes == "full" else surcharged(dual, tailwater)
-
-    nodes.q_major, network.pipes.q_major = runoff, sharing.flow
-    nodes.q_enters = np.maximum(sharing.captured - sharing.excess, 0) + np.where(
-        streets.is_inlet, 0, np.maximum(runoff - sharing.excess, 0)
-    )
-    nodes.q_overflow = np.maximum(sharing.excess - sharing.captured - runoff * ~streets.is_inlet, 0)
-    nodes.q_street = sharing.street
-    job.findings.add("unsettled", nodes, ~sharing.settled)
-    job.findings.add("overflow", nodes, nodes.q_overflow > TRACE, flow=nodes.q_overflow)
-    _check_streets(job, layout, road, lacks, sharing)
-    if layout.ground:
-        _find_ponds(job, layout)
-    return dual.solution(sharing, tailwater)
-
-
-def _check_streets(job: Run, layout: Layout, road: Road, lacks: Array, sharing: Sharing) -> None:
-    nodes, settings, flow, to = job.network.nodes, job.settings, sharing.street, layout.streets.to
-    wet = (flow > TRACE) & ~job.network.is_outfall
-    has_route = ~shapely.is_missing(layout.route) & (layout.source != "")
-    job.findings.add("leaves_overland", nodes, wet & (to < 0), flow=flow)
-    job.findings.add("no_road", nodes, wet & has_route & (lacks != ""), missing=lacks)
-
-    depth, velocity, deepest, most = np.full((4, len(nodes)), np.nan)
-    at = np.flatnonzero(lacks == "")
-    part = road.take(at)
-    depth[at], deepest[at] = part.depth(flow[at]), depth_limit(part, nodes.road_class[at], settings)
-    velocity[at], most[at] = ratio(flow[at], part.area(depth[at])), capacity(part, deepest[at], settings)
-    extra = np.maximum(flow - most, 0)
-    job.findings.add("street_full", nodes, has_route & (extra > TRACE), flow=flow, limit=most, extra=extra)
-
-    at = np.flatnonzero(has_route & (wet | layout.streets.is_inlet | (layout.source == "pipe")))
-    links = job.tables["overland"] = route_table(Table(OVERLAND, len(at), "overland"), nodes, layout, at)
-    links.q_street, links.slope, links.depth, links.velocity = (
-        flow[at],
-        road.gutter.long_slope[at],
-        depth[at],
-        velocity[at],
-    )
-    links.hazard, links.capacity, links.q_extra = (depth * velocity)[at], most[at], extra[at]
-    links.depth_max = np.where(np.isfinite(deepest), deepest, np.nan)[at]
-    verdict = np.select([extra > TRACE, wet & (lacks != "")], [1, 2])
-    links.status = np.array(["ok", "fail", "no_data"], object)[verdict[at]]
-
-
-def _find_ponds(job: Run, layout: Layout) -> None:
-    assert layout.ground
-    nodes, found = job.network.nodes, layout.ground.ponds(job.settings.min_pond)
-    names, size = np.append(nodes.id, ""), len(found.spill)
-    ponds = job.tables["ponds"] = Table(PONDS, size, "ponds")
-    ponds.id = np.array([f"L{number + 1}" for number in range(size)], object)
-    ponds.geometry, ponds.inlet = found.polygon, names[found.point]
-    ponds.spill, ponds.depth, ponds.area, ponds.volume = found.spill, found.depth, found.area, found.volume
-    routes = job.tables["overflows"] = Table(OVERFLOWS, size, "overflows")
-    routes.geometry, routes.pond, routes.to_id = found.route, ponds.id, names[found.next]
-    depth = np.full(len(nodes) + 1, np.nan)
-    depth[found.point] = found.spill - np.append(nodes.rim, np.nan)[found.point]
-    job.findings.add(
-        "trapped", nodes, (depth[:-1] > job.settings.curb_height) & ~job.network.is_outfall, depth=depth[:-1]
-    )

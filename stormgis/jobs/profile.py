@@ -23,11 +23,11 @@ from ..present.drawing.panels import Scales
 from ..present.drawing.pdf import write_pdf
 from ..present.drawing.section import Section
 from ..present.drawing.survey import Survey
+from ..request import Request, Result
 from ..spec.errors import InputError
-from .document import destination
-from .request import Request, Result
-from .run import progress
-from .stored import Stored, input_layer, stored_result
+from .steps.document import destination
+from .steps.run import progress
+from .steps.stored import Stored, input_layer, stored_result
 
 log = logging.getLogger("stormgis")
 

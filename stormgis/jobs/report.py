@@ -18,13 +18,13 @@ from ..present.report import flow_forms, front, grade_forms, schedules, water_fo
 from ..present.report.model import Facts, Report, Section, fill
 from ..present.report.page import write_page
 from ..present.report.workbook import write_workbook
+from ..request import Request, Result
 from ..spec import settings as groups
 from ..spec.errors import InputError
 from ..spec.jobs import JOBS
-from .document import destination
-from .request import Request, Result
-from .run import progress
-from .stored import Stored, stored_result
+from .steps.document import destination
+from .steps.run import progress
+from .steps.stored import Stored, stored_result
 
 log = logging.getLogger("stormgis")
 

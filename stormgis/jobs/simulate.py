@@ -11,11 +11,12 @@ from ..files.swmm.engine import Peaks, simulate, solver
 from ..files.swmm.links import Links
 from ..files.swmm.writing import Draft, words
 from ..network.table import known
+from ..request import Request, Result
 from ..spec.errors import InputError
-from .analyze import analyze_network, has_load
-from .request import Request, Result
-from .run import Run, progress
-from .swmm_model import ROUTING, model_of
+from .steps.analyze import analyze_network, has_load
+from .steps.run import progress
+from .steps.sewer_run import SewerRun
+from .steps.swmm_model import ROUTING, model_of
 
 # Our own choices.
 MOST_ERROR = 0.02  # of continuity
@@ -25,7 +26,7 @@ LEAST_FLOOD = 0.1  # m³: less is a splash of the numerical scheme
 
 def run(request: Request) -> Result:
     solver()
-    with Run(request) as job:
+    with SewerRun(request) as job:
         storms, surface = analyze_network(job)
         if not has_load(job, storms) and not job.carried.swmm_kept:
             raise InputError("Nothing flows, so there is nothing to simulate. Give rainfall and areas, or a load.")
@@ -57,7 +58,7 @@ def _write_nothing_else(draft: Draft) -> None:
             draft.kept["LID_USAGE"][at] = row._replace(line=" ".join([*parts[:8], "*", *parts[9:]]))
 
 
-def _record(job: Run, links: Links, peaks: Peaks) -> None:
+def _record(job: SewerRun, links: Links, peaks: Peaks) -> None:
     pipes, nodes, findings = job.network.pipes, job.network.nodes, job.findings
     pipes.q_sim, pipes.v_sim = peaks.flow, np.where(links.conduit, peaks.velocity, np.nan)
     # Where water is passed on at once, for lack of data below, the model computes no level.
@@ -70,7 +71,7 @@ def _record(job: Run, links: Links, peaks: Peaks) -> None:
     findings.add(code, pipes, links.written, error=f"{peaks.error:.2%}")
 
 
-def _compare(job: Run, links: Links) -> None:
+def _compare(job: SewerRun, links: Links) -> None:
     """SWMM leaves out the velocity head at a structure, so a level is low only below that in the outgoing pipe.
 
     A steady level may stand above a rim, which the model's cannot, so it counts only as far as the rim.

@@ -9,9 +9,9 @@ import pyogrio
 import pytest
 
 import stormgis
-from stormgis.jobs.costs import prices_of
-from stormgis.jobs.request import Request
-from stormgis.jobs.run import Run
+from stormgis.jobs.steps.costs import prices_of
+from stormgis.jobs.steps.sewer_run import SewerRun
+from stormgis.request import Request
 from stormgis.sizing.costs import Costing
 from stormgis.spec.jobs import JOBS
 from tests.networks import FEET, layers, run, save_dem
@@ -195,7 +195,7 @@ def test_a_bad_table_is_refused_with_its_line(tmp_path, text, message):
 
 @pytest.mark.parametrize("shape", ["circular", "box", "egg"])
 def test_under_the_default_prices_deeper_or_larger_is_never_cheaper(shape):
-    with Run(Request(JOBS["design"], layers(NODES, [("A", "B", {"shape": shape})]))) as job:
+    with SewerRun(Request(JOBS["design"], layers(NODES, [("A", "B", {"shape": shape})]))) as job:
         costing = Costing(job.network, prices_of(job), job.settings)
     size, depth = np.meshgrid(np.arange(0.1, 3.1, 0.005), np.arange(0, 15, 0.05))
     size, floor, at = size.ravel(), 12 - depth.ravel(), np.zeros(size.size, int)

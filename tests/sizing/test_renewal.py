@@ -7,10 +7,10 @@ import pytest
 
 import stormgis
 from stormgis.analysis.solve import solve
-from stormgis.jobs.renewal import take_as_built
-from stormgis.jobs.request import Request
-from stormgis.jobs.run import Run
-from stormgis.jobs.storms import storms_of
+from stormgis.jobs.steps.renewal import take_as_built
+from stormgis.jobs.steps.sewer_run import SewerRun
+from stormgis.jobs.steps.storms import storms_of
+from stormgis.request import Request
 from stormgis.spec.jobs import JOBS
 from tests.networks import layers, run
 
@@ -45,7 +45,7 @@ def random_tree(seed):
 
 def exhaustive(nodes, pipes, fault):
     """The cost of the first combination of sizes, from the cheapest up, that is clear."""
-    with Run(Request(JOBS["design"], layers(nodes, pipes))) as job:
+    with SewerRun(Request(JOBS["design"], layers(nodes, pipes))) as job:
         take_as_built(job)
         network, storms = job.network, storms_of(job, {})
     costs = {sizes: np.dot([RATES[s] for s in sizes], network.pipes.length) for sizes in product(SIZES, repeat=4)}

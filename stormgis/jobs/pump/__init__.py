@@ -1,0 +1,158 @@
+"""The `pump` job: each pump station with its force main."""
+
+from __future__ import annotations
+
+import logging
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from ...analysis.station import Route, Station
+from ...analysis.surface import Surface
+from ...arrays import Array
+from ...files.geopackage import staged
+from ...files.pump_curves import Curves, key, read_curves
+from ...hydraulics.pumps import Main, Pump
+from ...network.ground import Ground
+from ...network.mains import build_mains
+from ...network.model import Network
+from ...network.table import Table
+from ...present.pump_chart import pump_chart, require_matplotlib
+from ...request import Request, Result
+from ...spec.errors import InputError, suggestion
+from ..steps.run import progress
+from ..steps.sewer_run import SewerRun
+from .results import record
+
+log = logging.getLogger("stormgis")
+
+MOST_CHARTED = 12
+# Fields of a pump that the setting of the same name fills.
+_FILLED = ("pump_rate", "level_off", "level_on", "pump_level", "pump_curve", "duty_pumps")
+
+
+class _Unsolved(Exception):
+    """What a station lacks, and the remedy."""
+
+
+class _PumpRun(SewerRun):
+    def _connect(self) -> tuple[Network, Table]:
+        pipes, nodes, settings = self.tables["pipes"], self.tables["manholes"], self.settings
+        return build_mains(pipes, nodes, settings.snap, settings.station, self._find_rims, self.findings)
+
+
+def run(request: Request) -> Result:
+    chart = request.files.get("chart")
+    if chart:
+        require_matplotlib()
+    with _PumpRun(request) as job:
+        settings, network = job.settings, job.network
+        for low, high in (("min_main_velocity", "max_main_velocity"), ("min_bep", "max_bep")):
+            if getattr(settings, low) >= getattr(settings, high):
+                raise InputError(f"Setting {low} is not below {high}. Correct one of them.")
+        path = request.inputs.get("curves")
+        curves = read_curves(os.fspath(path), settings.units) if path else None
+        progress(0.4, "Solving the stations")
+        _fill(job, curves)
+        stations, laid = _solve(job, curves)
+        straight = np.full((len(network.pipes), 2), np.nan)
+        surface = Surface(straight, straight, straight, invert=laid)
+        if not len(network.pipes):
+            job.settings = settings.but(profiles=False)
+        if not chart:
+            return job.finish(surface)
+        if len(stations) > MOST_CHARTED:
+            log.warning("The chart shows the first %d stations. Set `station` to chart another.", MOST_CHARTED)
+        best = settings.min_bep, settings.max_bep
+        image = pump_chart(stations[:MOST_CHARTED], settings.units, best, chart.suffix[1:].lower())
+        with staged(chart) as draft:
+            draft.write_bytes(image)
+            return replace(job.finish(surface), files={"chart": chart})
+
+
+def _fill(job: SewerRun, curves: Curves | None) -> None:
+    settings, pipes, nodes = job.settings, job.network.pipes, job.network.nodes
+    is_pump = np.isin(np.arange(len(nodes)), pipes.pump)
+    for name in _FILLED:
+        if getattr(settings, name) is not None:
+            nodes.derive(name, getattr(settings, name), is_pump)
+    for name in ("diameter", "invert_up", "invert_dn"):
+        pipes.forget(name, ~pipes.locked)
+    for end, at in (("up", pipes.up), ("dn", pipes.dn)):
+        pipes.complete(f"invert_{end}", nodes.rim[at] - pipes.columns[f"depth_{end}"])
+    pipes.derive("hw_c", settings.hw_c)
+    if curves and curves.assumed:
+        job.findings.add("curve_units", nodes, is_pump, units=curves.assumed)
+
+
+def _solve(job: SewerRun, curves: Curves | None) -> tuple[list[Station], Ground | None]:
+    """The stations that could be solved, and the invert along every main."""
+    settings, pipes, nodes = job.settings, job.network.pipes, job.network.nodes
+    ground = job.network.ground
+    laid, solved, lacks = np.full(len(ground.level), np.nan), [], np.full(len(nodes), "", object)
+    for pump in dict.fromkeys(pipes.pump.tolist()):
+        own = np.flatnonzero(pipes.pump == pump)
+        try:
+            station = _station(job, pump, own, ground.take(own), curves)
+        except _Unsolved as error:
+            lacks[pump] = str(error)
+            continue
+        laid[np.isin(ground.pipe, own)] = station.invert
+        solved.append((station, pump, own))
+    if not solved and len(set(pipes.pump)) == 1:
+        raise InputError(f"Pump {nodes.id[pipes.pump[0]]}: {lacks[pipes.pump[0]]}.")
+    job.findings.add("pump_data", nodes, lacks != "", lack=lacks)
+    job.findings.add("main_unsolved", pipes, (lacks != "")[pipes.pump], pump=nodes.id[pipes.pump])
+    job.tables.update(record(job.network, solved, settings, job.findings))
+    return [station for station, _, _ in solved], replace(ground, level=laid)
+
+
+def _station(job: SewerRun, pump: int, own: Array, ground: Ground, curves: Curves | None) -> Station:
+    settings, pipes, nodes = job.settings, job.network.pipes.take(own), job.network.nodes
+    off, on, rate = (float(nodes.columns[name][pump]) for name in ("level_off", "level_on", "pump_rate"))
+    if np.isnan(off):
+        raise _Unsolved("its wet well has no low level. Fill or set `level_off`, and `level_on` for the high one")
+    if on < off:
+        raise _Unsolved("its `level_on` is below its `level_off`. Pumps start at the high level: swap them")
+    if not curves and not rate > 0:
+        raise _Unsolved("it has neither a curve nor a rate. Give `curves`, or fill or set `pump_rate`")
+    if not np.isin(pipes.shape, ("", "circular")).all():
+        raise _Unsolved("its force main is not circular. Correct the `shape`")
+
+    loss_k = np.nan_to_num(nodes.loss_k[pipes.up])
+    loss_k[0] = nodes.loss_k[pump] if nodes.is_given("loss_k")[pump] else settings.station_k
+    loss_k[-1] += 1  # the velocity head is lost at the exit
+    main = Main(pipes.length, pipes.diameter, pipes.hw_c, loss_k, np.nan_to_num(pipes.barrels, nan=1))
+    cover = settings.min_cover + np.nan_to_num(pipes.wall, nan=settings.wall or 0)
+    route = Route(ground, pipes.invert_up, pipes.invert_dn, pipes.locked, cover)
+    tailwater = float(nodes.tailwater[pipes.dn[-1]])
+    if np.isnan(tailwater) and settings.outlet_level is not None:
+        tailwater = settings.outlet_level
+    if np.isnan(tailwater) and np.isnan(route.inverts(np.zeros(len(own)))[-1]):
+        raise _Unsolved("the level at its outlet is unknown. Give a DEM or `invert_dn`, or set `outlet_level`")
+    levels = off, off if np.isnan(on) else on
+    pumps = _pumps(job, pump, curves) if curves else []
+    station = Station(nodes.id[pump], pumps, settings.arrangement == "series", rate, levels, tailwater, main, route)
+    sizes = [size for size in settings.diameters if size >= settings.min_force_main - 1e-9] or [settings.min_force_main]
+    velocities = settings.min_main_velocity, settings.max_main_velocity
+    return station.sized(sizes, velocities, (settings.min_bep, settings.max_bep))
+
+
+def _pumps(job: SewerRun, pump: int, curves: Curves) -> list[Pump]:
+    """`duty_pumps` of the one that is named, or one of each where several are."""
+    nodes, settings, known = job.network.nodes, job.settings, curves.pumps
+    named, count = nodes.pump_curve[pump], nodes.duty_pumps[pump]
+    if not named or list(known) == [""]:
+        named = next(iter(known)) if len(known) == 1 else nodes.id[pump]
+    names = [named] if key(named) in known else named.replace("+", ",").split(",")
+    for name in names:
+        if key(name) not in known:
+            hint = suggestion(name, [one.name for one in known.values()]).rstrip(".")
+            raise _Unsolved(f"there is no curve '{name.strip()[:60]}'. Name one in `pump_curve`. {hint}")
+    if len(names) > 1 and count > 0 and count != len(names):
+        raise _Unsolved(f"`pump_curve` names {len(names)} pumps, and `duty_pumps` is {count:g}. Make them agree")
+    if count % 1 > 0:
+        raise _Unsolved(f"`duty_pumps` is {count:g}. Give a whole number")
+    pumps = [known[key(name)].changed(settings.speed_ratio, settings.impeller_ratio) for name in names]
+    return pumps * int(count) if len(pumps) == 1 and count > 0 else pumps

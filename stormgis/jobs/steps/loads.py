@@ -1,0 +1,94 @@
+"""The sewage, infiltration and foundation drainage that a run's fields and settings ask for."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from ...analysis.sewage import Sewage
+from ...analysis.solve import Storms
+from ...arrays import Array
+from ...files.derived import drawn_mark
+from ...hydrology.growth import design_year
+from ...network.table import Table, known
+from ...spec.errors import InputError
+from ...spec.resolved import Settings
+from .allot import allot_loads
+from .sewer_run import SewerRun
+
+log = logging.getLogger("stormgis")
+
+# What gives each system its load, for the message that says there is none.
+SOURCES = {
+    "storm": "Give a DEM or catchments, or fill `area` or `inflow`",
+    "sanitary": "Give a layer as `loads`, or fill `population`, `trade_flow` or `inflow`",
+    "combined": "Give a DEM or catchments, or fill `area`, `population` or `inflow`",
+    "foundation": "Give buildings as `loads`, or fill `basements` or `inflow`",
+}
+
+
+def takes_rain(settings: Settings) -> bool:
+    return settings.system in ("storm", "combined")
+
+
+def with_sewage(job: SewerRun, storms: Storms) -> Storms:
+    """The same cases, with the dry-weather loads of the system."""
+    nodes, settings = job.network.nodes, job.settings
+    if settings.system == "storm":
+        if "loads" in job.request.inputs:
+            raise InputError("A storm system takes no `loads`. Set `system` to sanitary, combined or foundation.")
+        if (nodes.population > 0).any():
+            log.warning("`population` adds no flow to a storm system. Set `system` to sanitary or combined.")
+        return storms
+    if "loads" in job.request.inputs:
+        allot_loads(job)
+    sewage = _sewage(job)
+    if settings.system == "combined" and not sewage:
+        log.warning("No sewage enters this combined system. Give a layer as `loads`, or fill `population`.")
+    if job.sources["per_capita"].startswith("Our choice"):
+        job.findings.add("assumed_use", nodes, sewage.people > 0, use=settings.per_capita)
+    return carrying(storms, sewage)
+
+
+def carrying(storms: Storms, sewage: Sewage) -> Storms:
+    cases = {id(case): replace(case, sewage=sewage) for case in (storms.sizing, *storms.checks)}
+    return Storms(cases[id(storms.sizing)], tuple(cases[id(case)] for case in storms.checks))
+
+
+def seepage(pipes: Table, settings: Settings) -> Array:
+    """What leaks into each pipe that is not under pressure. One that has no size yet counts as the smallest allowed."""
+    size = np.where(known(pipes.diameter), pipes.diameter, settings.min_diameter)
+    rate = (settings.infiltration + settings.size_infiltration * size) * np.nan_to_num(pipes.barrels, nan=1.0)
+    return np.asarray(np.nan_to_num(rate * pipes.length) * (pipes.flow_type != "force_main"))
+
+
+def _sewage(job: SewerRun) -> Sewage:
+    nodes, settings = job.network.nodes, job.settings
+    area = np.where(known(nodes.sewer_area), nodes.sewer_area, nodes.area)
+    steady = settings.area_infiltration * np.nan_to_num(area)
+    if settings.area_infiltration and not steady.any():
+        raise InputError("`area_infiltration` is set, and no structure has an area. Fill `sewer_area`, or set it to 0.")
+    along, nothing = seepage(job.network.pipes, settings), np.zeros(len(nodes))
+    if settings.system == "foundation":
+        return Sewage(nothing, nothing, steady + settings.basement_flow * np.nan_to_num(nodes.basements), along, 1.0)
+
+    if settings.density is not None:
+        nodes.derive("population", settings.density * area, ~nodes.is_filled(drawn_mark("population")))
+    if settings.trade_rate is None and (nodes.trade_area > 0).any():
+        raise InputError(
+            f"Structure {nodes.id[nodes.trade_area > 0][0]} has a `trade_area`, and nothing says how much sewage that "
+            "gives. Set `trade_rate`, or fill `trade_flow` instead."
+        )
+    trade = np.nan_to_num(nodes.trade_flow) + (settings.trade_rate or 0) * np.nan_to_num(nodes.trade_area)
+    if settings.growth == "none" and (settings.growth_rate or settings.census):
+        log.warning("The population does not grow, as `growth` is none. Choose a method to use the rate or census.")
+    factor, use = design_year(settings)  # fields keep today's population, so a chained job never grows it twice
+    people = np.nan_to_num(nodes.population)
+    if people.any():
+        today, then = (f"{people.sum() * times:,.0f}" for times in (1, factor))
+        log.info("%s people%s.", today, f" today, and {then} in the design year" if factor != 1 else "")
+    at_outfall = job.network.is_outfall & ((people > 0) | (trade > 0))
+    job.findings.add("load_at_outfall", nodes, at_outfall)
+    return Sewage(people * factor, trade, steady, along, use * settings.return_factor)

@@ -1,0 +1,138 @@
+"""A run on sewers: from layers to a connected network, and from that to the result's layers."""
+
+from __future__ import annotations
+
+import logging
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...analysis.surface import Surface
+from ...files.layers import Source, has_layer, layers_inside, read_layer
+from ...files.mapping import with_saved
+from ...files.reading import read_tables
+from ...network.build import build
+from ...network.infer import apply_depths
+from ...network.model import Network
+from ...network.table import Table
+from ...present.profiles import profile_layers
+from ...request import Request, Result
+from ...spec.errors import InputError
+from ...spec.fields import STREET_INLET
+from ...terrain.datum import compare_heights
+from .crossings import find_crossings, judge_crossings
+from .run import SEWER_LAYERS, Run, paths_of, progress
+from .sewers_only import are_mains, is_water, water_refused
+
+if TYPE_CHECKING:
+    pass
+
+log = logging.getLogger("stormgis")
+
+
+class SewerRun(Run):
+    """Its `network` is connected, and has rims and the ground along the pipes."""
+
+    def _read(self) -> list[Source]:
+        if is_water(self.carried) or self.choices.plain("system") == "water":
+            raise water_refused(self.request.job)
+        sources = self._layers()
+        if are_mains(sources[0].attributes):
+            raise water_refused(self.request.job)
+        return sources
+
+    def _layers(self) -> list[Source]:
+        return _read_sources(self.request)
+
+    def load(self, sources: list[Source]) -> None:
+        fields = with_saved(self.request.fields_file, self.request.fields)
+        theirs = [key for key in fields if key.lower().startswith("utilities.")]
+        of_utilities = {key.lower().removeprefix("utilities."): fields.pop(key) for key in theirs}
+        reading = read_tables(sources, fields, self.plane, self.crs, self.findings)
+        self.tables, self.originals, self.columns_used = reading.tables, reading.originals, reading.fields
+        if self.carried.swmm_kept:  # a model's levels belong to the ends of a link, whichever way it is turned
+            self.tables["pipes"].by_z |= True
+        progress(0.15, "Connecting the network")
+        self.network, self._left_out = self._connect()
+        apply_depths(self.network)
+        for table in (self.network.pipes, self.network.nodes):
+            inlet = table.stands_for == STREET_INLET
+            self.findings.add("model_inlet", table, inlet)
+            self.findings.add("stand_in", table, (table.stands_for != "") & ~inlet, what=table.stands_for)
+        self.findings.add("stand_in_land", self.tables["catchments"], self.tables["catchments"].stands_for != "")
+        if self.dem:
+            compare_heights(self.network, self.findings)
+        if self.dem and len(self.network.pipes):
+            progress(0.25, "Reading the ground")
+            self.network.along_dem = self.dem.along(self.network.pipes.geometry)
+        self.crossings = self._cross(of_utilities)
+
+    def _cross(self, chosen: dict[str, str]) -> Table | None:
+        """The crossings of the `utilities`, or else those that an earlier result carries."""
+        paths = paths_of(self.request)
+        results = [paths[role] for role in ("pipes", "network") if role in paths and self.carried.sheet]
+        if "utilities" in self.request.inputs:
+            source = read_layer(self.request.inputs["utilities"], "utilities", "any")
+        elif path := next((path for path in results if has_layer(path, "crossings")), None):
+            source = read_layer(f"{path}|layername=crossings", "crossings", "point")
+        else:
+            return None
+        table, used = find_crossings(source, chosen, self.network, self.plane, self.crs, self.settings)
+        if used:
+            self.columns_used["utilities"] = used
+        return table
+
+    def _connect(self) -> tuple[Network, Table]:
+        """The network, and the pipes that are left out of it."""
+        return build(self.tables["pipes"], self.tables["manholes"], self.settings.snap, self._find_rims, self.findings)
+
+    def _find_rims(self, nodes: Table) -> None:
+        if not self.dem:
+            return
+        nodes.on_dem = self.ground_at(self.dem, nodes)
+        nodes.derive("rim", nodes.on_dem)
+        self.findings.add("off_dem", nodes, ~np.isnan(nodes.x) & np.isnan(nodes.rim))
+
+    def finish(self, surface: Surface | None = None) -> Result:
+        """Judge each feature, draw the profiles, and write the layers."""
+        request, network, units = self.request, self.network, self.settings.units
+        pipes = network.pipes.joined(self._left_out) if len(self._left_out) else network.pipes
+        tables = {**self.tables, "pipes": pipes, "manholes": network.nodes}
+        if self.crossings is not None:
+            judge_crossings(self.crossings, network, self.settings, self.findings)
+            tables["crossings"] = self.crossings
+        self.findings.judge(pipes)
+        self.findings.judge(network.nodes)
+        tables["issues"] = self.findings.issues(tables)
+        if self.settings.profiles and "profile_lines" in request.job.layers:
+            progress(0.8, "Drawing profiles")
+            drawn = [tables[name].geometry for name in self.tables if "geometry" in tables[name].columns]
+            bounds = shapely.total_bounds(np.concatenate(drawn))
+            tables["profile_lines"], tables["profile_points"] = profile_layers(network, surface, units, tuple(bounds))
+        return self.write(tables)
+
+
+def _read_sources(request: Request) -> list[Source]:
+    """The pipes first. A layer that is not given is taken from the network file, if that has one."""
+    inputs = dict(request.inputs)
+    needs_pipes = not any(given.name == "pipes" and not given.required for given in request.job.inputs)
+    if "network" in inputs:
+        inside = layers_inside(inputs["network"])
+        inputs = {**({"pipes": inputs["network"]} if needs_pipes or not inside else {}), **inside, **inputs}
+    if "pipes" not in inputs and (needs_pipes or not {"manholes", "inlets"} & set(inputs)):
+        wanted = "pipes" if needs_pipes else "inlets"
+        raise InputError(f"There are no {wanted}. Give a network GeoPackage, or a layer as `{wanted}`.")
+    mapped = bool(request.fields or request.fields_file)
+    sources = [
+        read_layer(inputs[role], role, kind, computed=mapped) for role, kind in SEWER_LAYERS.items() if role in inputs
+    ]
+    if "pipes" not in inputs:
+        sources.insert(0, Source("pipes", sources[0].label, pd.DataFrame(), np.empty(0, object), None))
+    if not len(sources[0].shapes) and (needs_pipes or not any(len(source.shapes) for source in sources)):
+        raise InputError(f"The pipe layer {sources[0].label} is empty. Draw the pipes, or check its filter.")
+    for source in sources:
+        if not len(source.shapes) and source.role not in ("pipes", "catchments"):
+            log.warning("The %s layer %s is empty.", source.role, source.label)
+    return sources

@@ -1,0 +1,74 @@
+"""What a job is asked, and what it answers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .spec.errors import InputError
+from .spec.jobs import Job
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+@dataclass(frozen=True)
+class Request:
+    """`inputs` are paths or GeoDataFrames by name, `network` among them. `settings` are in the user's units.
+
+    `files` are the further outputs that are asked for, by name.
+    """
+
+    job: Job
+    inputs: Mapping[str, Any]
+    output: Path | None = None
+    standard: str | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    fields: Mapping[str, str] = field(default_factory=dict)
+    fields_file: Path | None = None
+    save_fields: Path | None = None
+    files: Mapping[str, Path] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        model = self.job.model
+        if model and "network" in self.inputs:
+            if model.name in self.inputs:
+                raise InputError(f"The {model.name} is given twice. Give one file.")
+            renamed = {model.name if role == "network" else role: given for role, given in self.inputs.items()}
+            object.__setattr__(self, "inputs", renamed)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The layers that a job made, by name and in the user's units, and the file they were written to, if any.
+
+    `fields` is the column that each role was read from, for each input. `files` are the further outputs.
+    """
+
+    layers: Mapping[str, GeoDataFrame] = field(repr=False)
+    path: Path | None
+    fields: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
+    files: Mapping[str, Path] = field(default_factory=dict)
+
+    @property
+    def pipes(self) -> GeoDataFrame:
+        return self.layers["pipes"]
+
+    @property
+    def manholes(self) -> GeoDataFrame:
+        return self.layers["manholes"]
+
+    @property
+    def nodes(self) -> GeoDataFrame:
+        return self.layers["nodes"]
+
+    @property
+    def issues(self) -> GeoDataFrame:
+        return self.layers["issues"]
+
+    @property
+    def ok(self) -> bool:
+        """Whether no finding is an error."""
+        return "issues" not in self.layers or not (self.issues["severity"] == "error").any()
