@@ -16,7 +16,7 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..stormgis.spec.calculators import Calculator
+from ..stormgis.spec.calculators import SUBJECTS, Calculator
 from ..stormgis.spec.jobs import Job, Output
 from ..stormgis.spec.units import both_labels
 from .algorithm import JobAlgorithm
@@ -38,7 +38,7 @@ class CalculatorAlgorithm(JobAlgorithm):
         files = tuple(
             Output(file.name, file.label, file.help, file.choices) for file in calculator.inputs if file.kind == "file"
         )
-        group = "calc_water" if calculator.module == "pumps" else f"calc_{calculator.module}"
+        group = next(name for name, members in SUBJECTS.items() if calculator in members)
         super().__init__(
             Job(f"calc_{calculator.name}", calculator.title, group, calculator.help, (), inputs, (), files)
         )

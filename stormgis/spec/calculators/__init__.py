@@ -3,8 +3,13 @@
 from . import conduits, loads, pumps, streets, water
 from .records import Calculator, Table, Value
 
-__all__ = ["CALCULATORS", "Calculator", "Table", "Value"]
+__all__ = ["CALCULATORS", "SUBJECTS", "Calculator", "Table", "Value"]
 
-CALCULATORS: dict[str, Calculator] = {
-    each.name: each for subject in (conduits, streets, loads, pumps, water) for each in subject.CALCULATORS
+# By the toolbox's group.
+SUBJECTS = {
+    "calc_conduits": conduits.CALCULATORS,
+    "calc_streets": streets.CALCULATORS,
+    "calc_loads": loads.CALCULATORS,
+    "calc_water": (*pumps.CALCULATORS, *water.CALCULATORS),
 }
+CALCULATORS: dict[str, Calculator] = {each.name: each for subject in SUBJECTS.values() for each in subject}
