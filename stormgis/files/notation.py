@@ -10,21 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..spec.units import ACRE, FLOW_UNITS, FOOT, HOUR, INCH, MINUTE, PSI
+from ..spec.units import COLUMN_UNITS, INCH
 from .values import numbers, texts
 from .vocabulary import NOTHING, plain
 
-_LENGTHS = {"m": 1.0, "mm": 0.001, "cm": 0.01, "ft": FOOT, "in": INCH}
-# For each quantity, its units' sizes in SI.
-UNITS = {
-    "length": _LENGTHS,
-    "size": _LENGTHS,
-    "area": {"ha": 1e4, "m2": 1.0, "km2": 1e6, "ac": ACRE, "ft2": FOOT**2},
-    "flow": {name.lower(): size for name, (_, size) in FLOW_UNITS.items()},
-    "pressure": {"kpa": 1e3, "bar": 1e5, "psi": PSI},
-    "time": {"min": MINUTE, "h": HOUR, "s": 1.0},
-    "": {"%": 0.01, "‰": 0.001, "ratio": 1.0},
-}
+UNITS = COLUMN_UNITS
 SPELLINGS = {
     '"': "in", "''": "in", "inch": "in", "inches": "in", "'": "ft", "feet": "ft", "foot": "ft", "metres": "m",
     "meters": "m", "acre": "ac", "acres": "ac", "pct": "%", "percent": "%", "permille": "‰", "m/m": "ratio",

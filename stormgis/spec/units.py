@@ -57,6 +57,17 @@ FLOW_UNITS = {
     "mgd": ("mgd", 1e6 * GALLON / DAY),
 }
 
+_LENGTHS = {"m": 1.0, "mm": 0.001, "cm": 0.01, "ft": FOOT, "in": INCH}
+# For each quantity, the units that a user's column may be in, and their sizes in SI.
+COLUMN_UNITS = {
+    "length": _LENGTHS,
+    "size": _LENGTHS,
+    "area": {"ha": 1e4, "m2": 1.0, "km2": 1e6, "ac": ACRE, "ft2": FOOT**2},
+    "flow": {name.lower(): size for name, (_, size) in FLOW_UNITS.items()},
+    "pressure": {"kpa": 1e3, "bar": 1e5, "psi": PSI},
+    "time": {"min": MINUTE, "h": HOUR, "s": 1.0},
+    "": {"%": 0.01, "‰": 0.001, "ratio": 1.0},
+}
 
 WATER_FLOWS = {"si": "L/s", "us": "gpm"}
 
