@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ..stormgis.spec.jobs import Job
+from .geopackage import open_layer
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,17 @@ class Call:
         """A value as text, with any expression evaluated. Empty where it is blank."""
         return str(self.algorithm.parameterAsString(self.parameters, name, self.context)).strip()
 
+    def value(self, name: str) -> Any:
+        """An input as given. But of a whole GeoPackage, the layer of the input's name, where QGIS takes the first."""
+        value = self.parameters.get(name)
+        is_whole = isinstance(value, str) and value.lower().endswith(".gpkg") and Path(value).is_file()
+        if is_whole and open_layer(Path(value), name.lower()) is not None:
+            return f"{value}|layername={name.lower()}"
+        return value
+
     def layer(self, name: str) -> QgsMapLayer | None:
         """The layer behind an input, whether all of it was passed or a selection."""
-        value = self.parameters.get(name)
+        value = self.value(name)
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
         return self.algorithm.parameterAsLayer({name: value}, name, self.context)

@@ -1,8 +1,11 @@
-"""What QGIS loads: one Processing provider, with an algorithm for each job and calculator."""
+"""What QGIS loads: a Processing provider, with an algorithm for each job and calculator, and a menu."""
 
 from __future__ import annotations
 
+from contextlib import ExitStack
+
 from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.gui import QgisInterface
 from qgis.PyQt.QtGui import QIcon
 
 from ..stormgis import __version__
@@ -10,8 +13,15 @@ from ..stormgis.spec.calculators import CALCULATORS
 from ..stormgis.spec.jobs import JOBS
 from .algorithm import JobAlgorithm
 from .calculator import CalculatorAlgorithm
+from .editing.new_project import NewProject
+from .editing.write_results import WriteResults
+from .examples import examples
+from .first_run import FirstRun
 from .icons import icon_path
 from .install import InstallPackages
+from .menu import Menu
+from .processes import unloaded
+from .unloading import close_dialogs, end_runs
 
 
 class Provider(QgsProcessingProvider):
@@ -35,22 +45,35 @@ class Provider(QgsProcessingProvider):
             self.addAlgorithm(JobAlgorithm(job))
         for calculator in CALCULATORS.values():
             self.addAlgorithm(CalculatorAlgorithm(calculator))
-        self.addAlgorithm(InstallPackages())
+        for algorithm in (InstallPackages(), NewProject(), WriteResults(), *examples()):
+            self.addAlgorithm(algorithm)
 
 
 class Plugin:
-    def __init__(self) -> None:
+    """Whatever is added to QGIS puts its removal on `undo`, which unloading runs from last to first."""
+
+    def __init__(self, iface: QgisInterface) -> None:
+        self.iface = iface
         self.provider: Provider | None = None
+        self.undo = ExitStack()
 
     def initProcessing(self) -> None:
         if self.provider is None:
+            unloaded.clear()
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.refreshAlgorithms()  # the example models can be read only now
+            self.undo.callback(QgsApplication.processingRegistry().removeProvider, self.provider)
+            self.undo.callback(end_runs, self.provider)
 
     def initGui(self) -> None:
         self.initProcessing()
+        self.undo.callback(close_dialogs, self.iface, self.provider)
+        self.first_run = FirstRun(self.iface)
+        self.undo.callback(self.first_run.close)
+        self.menu = Menu(self.iface, self.first_run)
+        self.undo.callback(self.menu.remove)
 
     def unload(self) -> None:
-        if self.provider is not None:
-            QgsApplication.processingRegistry().removeProvider(self.provider)
-            self.provider = None
+        self.undo.close()
+        self.provider = None

@@ -65,7 +65,7 @@ def _vector(call: Call, source: Input, scratch: Path) -> str:
     """The layer's own GeoPackage, or a copy of the features, which serves selections, edits and databases."""
     key, path = source.name.upper(), scratch / f"stormgis_{source.name}.gpkg"
     layer = call.layer(key)
-    features = call.algorithm.parameterAsSource(call.parameters, key, call.context)
+    features = call.algorithm.parameterAsSource({key: call.value(key)}, key, call.context)
     if layer is None or features is None:
         wanted = "a vector layer" if source.kind == "any" else f"a layer of {source.kind}s"
         raise QgsProcessingException(f"{source.label} must be {wanted}. Choose another.")
@@ -74,10 +74,21 @@ def _vector(call: Call, source: Input, scratch: Path) -> str:
     fields = attribute_fields(features.fields(), layer)
     # A selection comes in no fixed order, and generated ids follow the order. Unsaved features count down.
     in_order = sorted(_every_feature(call, features), key=lambda one: (one.id() < 0, abs(one.id())))
+    _blank_pending(in_order, layer)
     copy_features(in_order, fields, create_layer(path, source.name, fields, features), layer.name())
     if source.name == "pipes" and (rows := settings_of(layer)):
         write_settings(path, rows)
     return f"{path}|layername={source.name}"
+
+
+def _blank_pending(features: list[QgsFeature], layer: QgsVectorLayer) -> None:
+    """Until a new feature is saved, a column that its database fills holds words such as "nextval(...)"."""
+    provider = layer.dataProvider()
+    clauses = {name: provider.defaultValueClause(at) for at, name in enumerate(provider.fields().names())}
+    for feature in (one for one in features if one.id() < 0):
+        for name in feature.fields().names():
+            if clauses.get(name) and feature[name] == clauses[name]:
+                feature[name] = None
 
 
 def _is_as_saved(layer: QgsVectorLayer, value: Any) -> bool:

@@ -1,5 +1,6 @@
 """Runs each test of the folders `inside` and `desktop` in a QGIS of its own, so that a crash fails only that test."""
 
+import os
 import re
 from pathlib import Path
 
@@ -17,6 +18,8 @@ def found_in(folder):
 @pytest.mark.parametrize(("module", "function"), found_in("inside"))
 def test_in_qgis(module, function, inside_qgis, town, tmp_path):
     done = inside_qgis(module, function, tmp_path, town)
+    if done.returncode == 77 and not os.environ.get("CI"):  # a program that it needs is absent
+        pytest.skip(done.stdout)
     assert done.returncode == 0, done.stdout + done.stderr
 
 

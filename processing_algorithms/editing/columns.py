@@ -1,0 +1,127 @@
+"""Our fields as the columns of a layer, and what a column can hold."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any
+
+from qgis.core import Qgis, QgsField, QgsVectorLayer
+from qgis.PyQt.QtCore import QMetaType, QVariant
+
+from ...stormgis.spec.fields import Field
+from ...stormgis.spec.units import FLOW_UNITS, Units
+from ..translation import tr
+
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _Type = QMetaType.Type
+    TEXT = _Type.QString
+else:
+    _Type = QVariant.Type
+    TEXT = _Type.String
+
+_TYPES = {"real": _Type.Double, "integer": _Type.Int, "text": TEXT, "switch": _Type.Bool, "maybe": _Type.Bool}
+_BITS = {"int2": 16, "smallint": 16}
+
+
+def is_shapefile(layer: QgsVectorLayer) -> bool:
+    return bool(layer.storageType() == "ESRI Shapefile")
+
+
+def new_column(name: str, field: Field, in_shapefile: bool = False) -> QgsField:
+    if not in_shapefile:
+        return QgsField(name, _TYPES[field.kind])
+    if field.kind == "text":
+        return QgsField(name, TEXT, len=254)
+    return QgsField(name, _Type.Double, len=23, prec=10) if field.kind == "real" else QgsField(name, _Type.Int, len=9)
+
+
+def alias(field: Field, units: Units) -> str:
+    unit = units.label(field.quantity)
+    return f"{tr(field.label)} ({unit})" if unit else tr(field.label)
+
+
+def plain(value: Any) -> Any:
+    """None for every kind of blank. On Qt 5, NULL is a QVariant."""
+    is_blank = (
+        (isinstance(value, QVariant) and value.isNull())
+        or (isinstance(value, str) and not value.strip())
+        or (isinstance(value, float) and not math.isfinite(value))
+    )
+    return None if is_blank else value
+
+
+def as_text(value: Any) -> str:
+    """7, 7.0 and " 7" are one id.
+
+    >>> as_text(7.0), as_text(" 7"), as_text(True), as_text(None)
+    ('7', '7', '1', '')
+    """
+    if plain(value) is None:
+        return ""
+    return f"{value:.15g}" if isinstance(value, (bool, float)) else str(value).strip()
+
+
+def as_number(value: Any) -> float | None:
+    try:
+        number = float(as_text(value))
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+def is_same(a: Any, b: Any) -> bool:
+    if isinstance(a, float) and isinstance(b, float):
+        return math.isclose(a, b, rel_tol=1e-11, abs_tol=1e-10)  # what a shapefile keeps of a number
+    return as_text(a) == as_text(b)
+
+
+def fitted(value: Any, column: QgsField) -> Any:
+    """The value as the column would store it, or None if it would be cut. Only a column of decimals may round."""
+    if column.type() == TEXT:
+        text = value if isinstance(value, str) else as_text(value)
+        return None if 0 < column.length() < len(text.encode()) else text
+    number = as_number(value)
+    if number is None or (isinstance(value, str) and as_text(number) != value):  # the id 007 is not 7
+        return None
+    if column.type() == _Type.Bool:
+        return bool(number) if number in (0, 1) else None
+    if not column.isNumeric():
+        return None
+    decimals = max(column.precision(), 0)
+    if 0 < column.length() < len(f"{number:.{decimals}f}".replace(".", "")):
+        return None
+    if column.type() == _Type.Double and (decimals or column.length() <= 0):
+        return round(number, decimals) if decimals else number
+    bits = _BITS.get(column.typeName().lower(), 32 if column.type() == _Type.Int else 64)
+    is_whole = math.isclose(number, round(number), rel_tol=1e-12)
+    return round(number) if is_whole and abs(number) < 2 ** (bits - 1) else None
+
+
+def record_of(cell: Any) -> dict[str, Any]:
+    """What a `derived` cell says, read as the engine reads it. Empty where it is not ours."""
+    if isinstance(cell, str):
+        # A shapefile cuts the text short, and then its last whole entry ends it.
+        cell = _loaded(cell) or _loaded(cell.rpartition(',"')[0] + "}")
+    return dict(cell) if isinstance(cell, dict) and cell.get("units") in ("si", "us") else {}
+
+
+def _loaded(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+
+
+def record_text(record: dict[str, Any]) -> str:
+    return json.dumps(record, separators=(",", ":"), ensure_ascii=False)
+
+
+def stamp(units: Units) -> dict[str, Any]:
+    """The record of a feature on which nothing is filled in."""
+    return {"units": units.system, **({"flow_unit": units.flow} if units.flow else {})}
+
+
+def units_in(record: dict[str, Any]) -> Units:
+    flow = record.get("flow_unit")
+    return Units(record["units"], flow if flow in list(FLOW_UNITS) else None)

@@ -1,0 +1,36 @@
+"""The example models, as algorithms of the provider."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
+
+from . import ROOT
+from .groups import InGroup
+from .translation import tr
+
+
+class Example(InGroup, QgsProcessingModelAlgorithm):
+    """Named after its file, which is easier to type than its title."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.path = path
+        self.fromFile(str(path))
+
+    def createInstance(self) -> Example:
+        return Example(self.path)
+
+    def name(self) -> str:
+        return self.path.stem
+
+    def displayName(self) -> str:
+        return tr("Example model: {title}").format(title=tr(super().displayName()))
+
+
+def examples() -> list[Example]:
+    """A model looks up its steps as it is read, so there are none until the provider is registered."""
+    if QgsApplication.processingRegistry().providerById("stormgis") is None:
+        return []
+    return [Example(path) for path in sorted((ROOT / "models").glob("*.model3"))]
