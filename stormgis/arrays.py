@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 
@@ -70,6 +70,15 @@ class Groups:
         """The items of these groups: for each, its group's position in `groups`, and the item."""
         owner, at = spans(self._start[groups], self.count[groups])
         return owner, self._order[at]
+
+
+def mask_of(positions: ArrayLike, size: int) -> Array:
+    """True at these positions. One of −1 marks nothing.
+
+    >>> mask_of([2, -1], 3).tolist()
+    [False, False, True]
+    """
+    return np.isin(np.arange(size), positions)
 
 
 def only(where: Array, objects: Array) -> Array:

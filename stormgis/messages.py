@@ -44,7 +44,8 @@ class Terminal(logging.Handler):
         text = "".join(c if c.isprintable() else " " for c in record.getMessage())
         encoding = stream.encoding or "utf-8"
         self._bar.clear()
-        _say("stormgis: error: " * (stream is sys.stderr) + text.encode(encoding, "replace").decode(encoding), stream)
+        prefix = "stormgis: error: " if stream is sys.stderr else ""
+        _say(prefix + text.encode(encoding, "replace").decode(encoding), stream)
 
     def close(self) -> None:
         self._bar.close()

@@ -10,13 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..network.table import known
+from ..network.table import END_IDS, known
 from .draft import Draft
 from .matching import Match
 from .values import mostly, texts
 from .vocabulary import ABANDONED, CODES, FORCE_MAIN, LEFT_OUT_IF, NO, NOTHING, YES, plain
-
-END_IDS = ("from_id", "to_id")
 
 
 def _each(column: pd.Series, function: Callable[[str], object], dtype: type = object) -> Array:

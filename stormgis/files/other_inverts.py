@@ -13,13 +13,11 @@ import shapely
 from ..arrays import Array, ratio
 from ..network.infer import STEEPEST
 from ..network.lines import ends, single_lines
-from ..network.table import known
+from ..network.table import INVERTS, known
 from .draft import Draft
 from .neighbours import Levels
 from .notation import UNITS
 from .values import is_nines, middle, mostly
-
-_ENDS = ("invert_up", "invert_dn")
 
 
 def read_offsets(pipes: Draft, structures: Sequence[Draft]) -> None:
@@ -57,7 +55,7 @@ def read_z(pipes: Draft, rims: Levels) -> None:
     table = pipes.table
     table.by_z = np.zeros(len(table), bool)
     given = np.array([table.invert_up, table.invert_dn])
-    ignored = any(role in pipes.chosen and role not in pipes.used for role in _ENDS)
+    ignored = any(role in pipes.chosen and role not in pipes.used for role in INVERTS)
     if pipes.is_result or ignored or known(given).all() or not shapely.has_z(pipes.source.shapes).any():
         return
     z = _z_of_ends(pipes.source.shapes) * pipes.units.factor("length")

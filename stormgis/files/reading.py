@@ -16,9 +16,9 @@ from pyproj import CRS
 from ..arrays import Array, ratio
 from ..network.findings import Findings
 from ..network.plane import Plane
-from ..network.table import Table, known
+from ..network.table import END_IDS, Table, known
 from ..spec.fields import LAYERS
-from .codes import END_IDS, read_ids, read_left_out, read_words
+from .codes import read_ids, read_left_out, read_words
 from .derived import drawn_mark
 from .draft import Draft
 from .layers import Source
@@ -58,7 +58,7 @@ class Reading:
     """`tables` and `originals` are by layer. `fields` is the column of each role, by input.
 
     Beside their fields, tables have `aside` (left out), `unread` (a value was reported as unusable), `by_z`
-    (inverts belong to the ends of the line as drawn), `own_id`, `given_slope` and `given_depth`.
+    (inverts belong to the ends of the line as drawn) and `own_id` (the id in its own layer).
     """
 
     tables: dict[str, Table]
@@ -75,10 +75,7 @@ def read_tables(
     read_sizes(pipes)
     read_levels(pipes, structures)
     read_slopes(pipes)
-    reading = finish_drafts(layers)
-    reading.tables["pipes"].given_slope = reading.tables["pipes"].rec_slope
-    reading.tables["manholes"].given_depth = reading.tables["manholes"].rec_depth
-    return reading
+    return finish_drafts(layers)
 
 
 def start_drafts(

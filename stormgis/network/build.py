@@ -7,18 +7,18 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from ..arrays import Array, only
+from ..arrays import Array, mask_of, only
 from ..spec.errors import InputError
 from ..spec.fields import LEFT_OUT
 from .connect import connect
 from .findings import Findings
-from .lines import ends, single_lines
+from .lines import ends
 from .model import Network
-from .names import name_all
+from .names import name_ends, name_network
 from .orient import orient
-from .pumping import keep_fed_mains, mark_mains
-from .repair import close_gaps, join_laterals, share_out, unusable
-from .table import Table, known
+from .pumping import keep_fed_force_mains, mark_force_mains
+from .repair import close_gaps, join_laterals, mark_copies, set_aside, share_out, unusable
+from .table import INVERTS, Table, known
 
 # What is no fault in a pipe that runs full by design, and in one that follows the ground.
 OF_GRAVITY = (
@@ -36,38 +36,32 @@ def build(
     nodes.was_outfall = nodes.kind == "outfall"
     nodes.forget("kind", nodes.kind != "pump")
     had_layer = len(nodes) > 0
-    name_all(pipes, "P", findings)
-    name_all(nodes, "N", findings)
-    nodes.alias = np.where(known(nodes.own_id), nodes.own_id, nodes.alias)
+    name_network(pipes, nodes, findings)
     if not len(pipes):
         return _without_pipes(pipes, nodes, find_rims), pipes
-    keep_fed_mains(pipes, nodes, snap)
+    keep_fed_force_mains(pipes, nodes, snap)
     if pipes.aside.all():
         raise InputError("Every pipe is abandoned, out of service or a force main. Check the pipe layer.")
     for reason in LEFT_OUT:
         findings.add(reason, pipes, pipes.left_out == reason, what="pipe")
-    aside = pipes.take(pipes.aside)
-    aside.geometry, _ = single_lines(aside.geometry)
+    aside = set_aside(pipes, pipes.aside)
     pipes, nodes = connect(pipes.take(~pipes.aside), nodes, snap, findings)
-    out = unusable(pipes, nodes, known(pipes.split), ("invert_up", "invert_dn"), findings)
-    if out.all():
-        raise InputError("No pipe is a line between two different places. Check the pipe layer and `snap`.")
-    close_gaps(usable := pipes.take(~out), nodes, snap, findings)
+    out = unusable(pipes, nodes, known(pipes.split), INVERTS, findings)
+    usable = pipes.take(~out)
+    close_gaps(usable, nodes, snap, findings)
     left_out = pipes.take(out).joined(aside)
     pipes, joints = join_laterals(usable, nodes, snap, findings)
-    # Once a pipe is split, a later job could not tell its copy for one.
-    left_out.left_out[(left_out.copy_of >= 0) & np.isin(left_out.copy_of, pipes.key[pipes.end < 1])] = "copy"
+    mark_copies(left_out, pipes)
 
     degree = np.bincount(np.concatenate([pipes.up, pipes.dn]), minlength=len(nodes))
     nodes.kind[nodes.added & (joints | (had_layer & (degree > 1)))] = "junction"
     find_rims(nodes)
     share_out(pipes, orient(pipes, nodes, findings))
     nodes.complete("kind", "manhole")
-    mark_mains(pipes, nodes)
+    mark_force_mains(pipes, nodes)
     _report_added(nodes, nodes.added & ~joints, had_layer, findings)
 
-    for role, end in (("from_id", pipes.up), ("to_id", pipes.dn)):
-        pipes.put(role, nodes.id[end], pipes.columns[role] != nodes.id[end])
+    name_ends(pipes, nodes)
     pipes.derive("length", shapely.length(pipes.geometry))
     findings.add("abandoned", nodes, nodes.aside & (degree == 0), what="structure")
     _drain_loose_inlets(pipes, nodes, degree == 0, aside, snap, findings)
@@ -114,6 +108,7 @@ def _drain_loose_inlets(
         nodes.drains_to[inlets[found]] = pipes.up[pipe]
         findings.add("no_lead", nodes, nearest >= 0, pipe=pipes.id[nearest], gap=gap)
     load = np.where(loaded, ", so its load is not counted", "")
-    on_aside = np.zeros(len(nodes), bool)
-    on_aside[shapely.STRtree(aside.geometry).query(only(alone, nodes.geometry), "dwithin", snap)[0]] = True
+    on_aside = mask_of(
+        shapely.STRtree(aside.geometry).query(only(alone, nodes.geometry), "dwithin", snap)[0], len(nodes)
+    )
     findings.add("unconnected", nodes, alone & (nodes.drains_to < 0), on_aside & ~loaded, load=load)

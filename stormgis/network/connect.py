@@ -13,11 +13,10 @@ from .findings import Findings
 from .graph import pieces
 from .lines import ends, single_lines
 from .names import unused
-from .table import Table
+from .table import END_IDS, Table
 
 EXACT = 0.01  # m: a smaller gap is rounding, and no repair
 NEAR = 3.0  # m: a structure this close to a loose end was probably meant
-_END_IDS = ("from_id", "to_id")
 
 
 def connect(pipes: Table, nodes: Table, snap: float, findings: Findings) -> tuple[Table, Table]:
@@ -33,12 +32,13 @@ def connect(pipes: Table, nodes: Table, snap: float, findings: Findings) -> tupl
 
     tips = ends(pipes.geometry)
     same = (pipes.from_id == pipes.to_id) & (pipes.from_id != "") & (_apart(*tips) > max(NEAR, snap))
-    same &= ~pd.Index(pipes.from_id).isin(nodes.alias[pd.Index(nodes.alias).duplicated()]) if same.any() else False
+    if same.any():  # unless two structures have that id
+        same &= ~pd.Index(pipes.from_id).isin(nodes.alias[pd.Index(nodes.alias).duplicated()])
     findings.add("same_ids", pipes, same, name=pipes.from_id)
     pipes.from_id, pipes.to_id = np.where(same, "", _end_ids(pipes))
     named = np.array([_named(pipes.from_id, tips, nodes), _named(pipes.to_id, tips[::-1], nodes)])
     _place_by_ids(pipes, nodes, named, findings)
-    given = np.array([pipes.is_given(role) for role in _END_IDS])
+    given = np.array([pipes.is_given(role) for role in END_IDS])
     stated = given & ~_slips(pipes, nodes, named)
     tips = _face_ids(pipes, nodes, np.where(stated, named, -1), findings)
 
@@ -141,7 +141,7 @@ def _join(
     joined, gap = np.where(by_name, named, near), np.where(by_name, off, gap)
     ids, closed = np.append(nodes.id, ""), joined[0] == joined[1]  # one that is closed is reported as that
     for end, names in enumerate(_end_ids(pipes)):
-        given = pipes.is_given(_END_IDS[end])
+        given = pipes.is_given(END_IDS[end])
         far = ~np.isnan(off[end]) & (off[end] > max(NEAR, snap)) & (given | by_name[end])
         findings.add("far_id", pipes, far, name=names, gap=off[end], used=ids[joined[end]])
         moved = (joined[end] >= 0) & (gap[end] > EXACT) & ~far
@@ -170,11 +170,8 @@ def _add_structures(
 
     extra = Table(LAYERS[nodes.name].fields, len(first), nodes.name)
     extra.x, extra.y = xy[first].T
-    extra.geometry, extra.alias, extra.added = (
-        shapely.points(xy[first]),
-        names[first],
-        np.ones(len(first), bool),
-    )
+    extra.geometry, extra.alias = shapely.points(xy[first]), names[first]
+    extra.added = np.ones(len(first), bool)
     taken = set(nodes.id)
     fresh = unused("N", taken)
     for at, name in enumerate(extra.alias):

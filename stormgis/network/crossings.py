@@ -28,11 +28,6 @@ class Crossings:
     clearance: Array = field(default_factory=_none)
     name: Array = field(default_factory=lambda: _none(object))
 
-    def __post_init__(self) -> None:
-        if len(self.name) != len(self.pipe):  # bands alone
-            object.__setattr__(self, "clearance", np.zeros(len(self.pipe)))
-            object.__setattr__(self, "name", (np.arange(len(self.pipe)) + 1).astype(str).astype(object))
-
     def __len__(self) -> int:
         return len(self.pipe)
 

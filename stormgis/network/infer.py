@@ -7,19 +7,20 @@ import numpy as np
 from ..arrays import Array, greatest, least
 from .findings import Findings
 from .model import Network
-from .table import known
+from .table import INVERTS, known
 
 LONGEST_GAP = 300.0  # m of pipe that a straight grade may bridge: our own limit
 STEEPEST = 0.3  # an inferred slope beyond this more likely hides a drop: our own limit
 STEP = 0.005  # m: the rounding of a survey
-_ENDS = ("invert_up", "invert_dn")
+# Our own limits on the next known size downstream, over a guessed one: the same but for rounding, to a few sizes up.
+SAME_SIZE, MOST_GROWTH = 1.02, 1.55
 
 
 def apply_depths(network: Network) -> None:
     """Turn the user's depths below the rim into inverts."""
     pipes, nodes = network.pipes, network.nodes
-    nodes.invert = np.where(known(nodes.invert), nodes.invert, nodes.rim - nodes.given_depth)
-    for name, depth, end in zip(_ENDS, (pipes.depth_up, pipes.depth_dn), (pipes.up, pipes.dn)):
+    nodes.invert = np.where(known(nodes.invert), nodes.invert, nodes.rim - nodes.rec_depth)
+    for name, depth, end in zip(INVERTS, (pipes.depth_up, pipes.depth_dn), (pipes.up, pipes.dn)):
         level = nodes.rim[end] - depth
         pipes.derive(name, level, known(level) & (pipes.governs == ""))
 
@@ -27,7 +28,7 @@ def apply_depths(network: Network) -> None:
 def infer(network: Network, findings: Findings) -> None:
     """What an earlier run inferred is inferred afresh; what `design` chose stays."""
     pipes = network.pipes
-    for name in ("diameter", *_ENDS):
+    for name in ("diameter", *INVERTS):
         pipes.forget(name, pipes.governs == "")
     apply_depths(network)
     _infer_inverts(network, findings)
@@ -39,7 +40,7 @@ def _infer_inverts(network: Network, findings: Findings) -> None:
     lacking = np.isnan(pipes.invert_up + pipes.invert_dn) & ~network.pumped
     if not lacking.any():
         return
-    surveyed = np.where(nodes.is_given("invert"), nodes.invert, np.nan)
+    surveyed = nodes.given("invert")
     floors_only = bool(np.isnan(pipes.invert_up).all() and np.isnan(pipes.invert_dn).all())
     source = np.full(len(pipes), "", object)
 
@@ -59,7 +60,7 @@ def _infer_inverts(network: Network, findings: Findings) -> None:
         pipes.complete("invert_dn", dn, taken)
         source[taken] = why
 
-    fall = pipes.given_slope * pipes.length
+    fall = pipes.rec_slope * pipes.length
     offer(pipes.invert_dn + fall, pipes.invert_up - fall, "its slope")
     offer(surveyed[pipes.up], surveyed[pipes.dn], "the inverts of its structures", floors_only)
     # The floor of a structure is the invert of the pipe that leaves it, and no higher than one that enters.
@@ -113,11 +114,7 @@ def _infer_sizes(network: Network, findings: Findings) -> None:
         np.fmin.at(below, pipes.up[wave], below[pipes.dn[wave]])
     guess = above[pipes.up]
     # A larger pipe may join further down, so only the next size down the line can confirm the guess.
-    taken = (
-        lacking
-        & (network.leaving[pipes.up] == 1)
-        & (guess <= 1.02 * below[pipes.dn])
-        & (below[pipes.dn] <= 1.55 * guess)
-    )
+    confirmed = (guess <= SAME_SIZE * below[pipes.dn]) & (below[pipes.dn] <= MOST_GROWTH * guess)
+    taken = lacking & (network.leaving[pipes.up] == 1) & confirmed
     pipes.complete("diameter", guess, taken)
     findings.add("inferred_size", pipes, taken, pipes.unread, size=guess)

@@ -7,6 +7,7 @@ import shapely
 from shapely import GeometryType
 
 from ..arrays import Array, only
+from .table import Table
 
 
 def single_lines(shapes: Array) -> tuple[Array, Array]:
@@ -36,6 +37,14 @@ def _chain(parts: list[Array]) -> tuple[shapely.LineString, float]:
         line = np.vstack([line, piece] if at_end else [piece, line])
         widest = max(widest, gaps.min())
     return shapely.remove_repeated_points(shapely.LineString(line)), widest
+
+
+def reverse(pipes: Table, turned: Array, swap_inverts: Array) -> None:
+    """Make these joined pipes run the other way. Inverts that belong to the ends of the line are swapped."""
+    pipes.up, pipes.dn = np.where(turned, [pipes.dn, pipes.up], [pipes.up, pipes.dn])
+    levels = np.array([pipes.invert_up, pipes.invert_dn])
+    pipes.invert_up, pipes.invert_dn = np.where(turned & swap_inverts, levels[::-1], levels)
+    pipes.geometry[turned] = shapely.reverse(pipes.geometry[turned])
 
 
 def ends(lines: Array) -> Array:

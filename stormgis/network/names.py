@@ -1,4 +1,4 @@
-"""Unique ids."""
+"""Unique ids, and the ids of each pipe's ends."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 
 from .findings import Findings
-from .table import Table
+from .table import END_IDS, Table, known
 
 
 def unused(pattern: str, taken: set[str], start: int = 1) -> Iterator[str]:
@@ -39,3 +39,16 @@ def name_all(table: Table, prefix: str, findings: Findings) -> None:
     table.put("id", ids, renamed)
     findings.add("missing_id", table, table.alias == "")
     findings.add("repeated_id", table, renamed & (table.alias != ""), old=table.alias)
+
+
+def name_network(pipes: Table, nodes: Table, findings: Findings) -> None:
+    """Pipes refer to a structure by the id that it has in its own layer, even if it has since been renamed."""
+    name_all(pipes, "P", findings)
+    name_all(nodes, "N", findings)
+    nodes.alias = np.where(known(nodes.own_id), nodes.own_id, nodes.alias)
+
+
+def name_ends(pipes: Table, nodes: Table) -> None:
+    """Make `from_id` and `to_id` those of the structures that each pipe is joined to."""
+    for role, end in zip(END_IDS, (pipes.up, pipes.dn)):
+        pipes.put(role, nodes.id[end], pipes.columns[role] != nodes.id[end])

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-import shapely
 
-from ..arrays import Array, Groups, greatest, leader, least, total
+from ..arrays import Array, Groups, greatest, leader, least, mask_of, total
 from .findings import Findings
 from .graph import pieces, reachable, spread
+from .lines import reverse
 from .pumping import lead_from_pumps
 from .table import Table, known
 
@@ -21,26 +21,28 @@ def orient(pipes: Table, nodes: Table, findings: Findings) -> Array:
     whose levels fit its neighbours, is never turned: if it leads nowhere, it ends at an assumed outfall.
     """
     pumped, backwards = lead_from_pumps(pipes, nodes)
-    _turn(pipes, backwards, swap_inverts=backwards & pipes.by_z)
+    reverse(pipes, backwards, swap_inverts=pipes.by_z)
     findings.add("turned", pipes, backwards, why="its pump")
     fall, fit = pipes.invert_up - pipes.invert_dn, _fit(pipes, nodes)
-    falls = fall > CLEAR
+    falls, fits_reversed = fall > CLEAR, fit.sum(0) < -CLEAR
     free = ~pipes.by_ids & ~pumped
     # Two ways to be backwards: the inverts are labelled by the flow, or by the ends of the line.
     mislaid = free & falls & ~pipes.by_z & (fit.min(0) < -CLEAR) & (fit.max(0) <= 0) & _matches_reversed(pipes, nodes)
     marked = nodes.kind == "outfall"
     # An uphill pipe is turned on trial: the way to the outfall turns it back if it is a true adverse pipe.
-    uphill = free & (fall < -CLEAR) & ~(fit.sum(0) < -CLEAR) & ~marked[pipes.dn]
+    uphill = free & (fall < -CLEAR) & ~fits_reversed & ~marked[pipes.dn]
     by_inverts = mislaid | uphill
     up, dn = np.where(by_inverts, [pipes.dn, pipes.up], [pipes.up, pipes.dn])
     sure = pumped | mislaid | (falls & ((fit.sum(0) > CLEAR) | pipes.by_ids))
 
-    by_way = _toward(up, dn, _outlets(pipes, nodes, up, dn, sure), sure, np.where(fall < 0, 1.0, 2.0) + 8 * ~free)
+    # An uphill pipe is the likeliest to be backwards, and one with ids the least.
+    price = np.where(fall < 0, 1.0, 2.0) + np.where(free, 0.0, 8.0)
+    by_way = _toward(up, dn, _outlets(pipes, nodes, up, dn, sure), sure, price)
     turned = by_inverts ^ by_way
     findings.add("turned", pipes, turned & by_inverts, why="its inverts")
     findings.add("turned", pipes, turned & by_way & free, why="the way to the outfall")
     findings.add("turned_ids", pipes, turned & ~free)
-    _turn(pipes, turned, swap_inverts=turned & (pipes.by_z | ((fall < 0) & ~(fit.sum(0) < -CLEAR))))
+    reverse(pipes, turned, swap_inverts=pipes.by_z | ((fall < 0) & ~fits_reversed))
     _name_outfalls(pipes, nodes, marked, findings)
     return np.asarray(turned ^ backwards)
 
@@ -48,7 +50,7 @@ def orient(pipes: Table, nodes: Table, findings: Findings) -> Array:
 def _gaps(pipes: Table, nodes: Table, levels: Array) -> Array:
     """How far a level at each end is from the nearest other invert there, whichever way those pipes flow."""
     ends = np.concatenate([pipes.up, pipes.dn])
-    floor = np.where(nodes.is_given("invert"), nodes.invert, np.nan)[ends]
+    floor = nodes.given("invert")[ends]
     own, other = Groups(ends, len(nodes)).of(ends)
     other, level = other % len(pipes), levels.ravel()
     gap = np.fmin(np.abs(level[own] - pipes.invert_up[other]), np.abs(level[own] - pipes.invert_dn[other]))
@@ -89,8 +91,7 @@ def _outlets(pipes: Table, nodes: Table, up: Array, dn: Array, sure: Array) -> A
     last = lowest[alone[piece[up[lowest]]] & ~sure[lowest] & ~pipes.by_ids[lowest]]
     last = last[(entering + leaving)[up[last]] == 1]
     last = last[(leaving[dn[last]] == 0) & (entering[dn[last]] > 1) & (up[last] == pipes.up[last])]
-    drains = np.zeros(size, bool)
-    drains[up[last]] = True
+    drains = mask_of(up[last], size)
 
     stated = total(dn, ~pipes.by_ids, size) == 0
     has_outfall = total(piece, marked, size)[piece] > 0
@@ -99,8 +100,10 @@ def _outlets(pipes: Table, nodes: Table, up: Array, dn: Array, sure: Array) -> A
     outlets = marked | (
         sinks & ((total(dn, ~sure, size) == 0) | (stated & (~has_outfall | nodes.added | nodes.was_outfall)))
     )
-    level = np.where(np.isnan(found := least(dn, low, size)), nodes.rim, found)
+    floor = least(dn, low, size)
+    level = np.where(known(floor), floor, nodes.rim)
     tip = sinks & (entering == 1)
+    # For a piece with no outlet: the end of its last pipe, or else a sink, and of those the lowest.
     rank = 4e6 * drains + 2e6 * sinks + 1e3 * (tip & np.isnan(level)) - np.nan_to_num(level, nan=1e5) - 1e-6 * tip
     best = leader(piece, np.where(entering + leaving > 0, rank, np.nan), size)
     outlets[best[(best >= 0) & (total(piece, outlets, size) == 0)]] = True
@@ -111,7 +114,8 @@ def _toward(up: Array, dn: Array, outlets: Array, sure: Array, price: Array) -> 
     """The cheapest pipes to turn so that all drain to the outlets, and then those that close a circle."""
     count, size = len(up), len(outlets)
     turned = outlets[up] & ~outlets[dn]
-    if not reachable(dn, up, outlets)[up].all() or not reachable(dn, up, outlets)[dn].all():
+    drained = reachable(dn, up, outlets)
+    if not (drained[up] & drained[dn]).all():
         cost = np.concatenate([np.full(count, 1e-6), price])
         usable = np.concatenate([np.ones(count, bool), ~sure])
         links = np.flatnonzero(usable)
@@ -129,13 +133,6 @@ def _toward(up: Array, dn: Array, outlets: Array, sure: Array, price: Array) -> 
         steps, _ = spread(dn[circling], up[circling], np.ones(circling.sum()), ways_out)
         turned ^= circling & ((steps[up] < steps[dn]) | ((steps[up] == steps[dn]) & (up < dn)))
     return np.asarray(turned)
-
-
-def _turn(pipes: Table, turned: Array, swap_inverts: Array) -> None:
-    pipes.up, pipes.dn = np.where(turned, [pipes.dn, pipes.up], [pipes.up, pipes.dn])
-    levels = np.array([pipes.invert_up, pipes.invert_dn])
-    pipes.invert_up, pipes.invert_dn = np.where(swap_inverts, levels[::-1], levels)
-    pipes.geometry[turned] = shapely.reverse(pipes.geometry[turned])
 
 
 def _name_outfalls(pipes: Table, nodes: Table, marked: Array, findings: Findings) -> None:

@@ -19,18 +19,23 @@ from ..spec.units import FOOT
 TRUE_ENOUGH = 0.005
 
 
-def unit_of(crs: CRS) -> float:
+def unit_of(crs: CRS, axis: int = 0) -> float:
     """Metres in one unit of a projected CRS. Survey feet count as feet: they differ by 2 in a million."""
-    metres = float(crs.axis_info[0].unit_conversion_factor)
+    metres = float(crs.axis_info[axis].unit_conversion_factor)
     return FOOT if abs(metres - FOOT) < 1e-5 else metres
+
+
+def height_unit_of(crs: CRS) -> float | None:
+    """Metres in one unit of height, if the CRS has heights."""
+    return next((unit_of(crs, at) for at, axis in enumerate(crs.axis_info) if axis.direction == "up"), None)
 
 
 def system_of(crs: CRS) -> str | None:
     """The units that a CRS implies: those of its heights if it states them, and none if it is in degrees."""
-    axes = [axis for axis in crs.axis_info if axis.direction == "up"] if crs.is_compound else []
-    if not axes and crs.is_geographic:
+    height = height_unit_of(crs) if crs.is_compound else None
+    if not height and crs.is_geographic:
         return None
-    return "us" if abs((axes or crs.axis_info)[0].unit_conversion_factor - FOOT) < 1e-5 else "si"
+    return "us" if (height or unit_of(crs)) == FOOT else "si"
 
 
 @lru_cache(maxsize=32)

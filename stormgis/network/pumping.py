@@ -5,23 +5,23 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..arrays import Array, total
+from ..arrays import Array, mask_of, total
 from .graph import pieces, reachable, spread
-from .table import Table
+from .table import Table, known
 
 
-def keep_fed_mains(pipes: Table, nodes: Table, snap: float) -> None:
+def keep_fed_force_mains(pipes: Table, nodes: Table, snap: float) -> None:
     """Take back into the network the force mains that a `pump` feeds."""
     mains, pumps = np.flatnonzero(pipes.left_out == "force_main"), (nodes.kind == "pump") & ~nodes.aside
     if not len(mains) or not pumps.any():
         return
     tips = shapely.boundary(pipes.geometry[mains])
     tree = shapely.STRtree(tips)
-    fed = np.isin(pipes.from_id[mains], nodes.alias[pumps])
+    fed = np.isin(pipes.from_id[mains], nodes.alias[pumps & known(nodes.alias)])
     fed[tree.query(nodes.geometry[pumps], "dwithin", snap)[1]] = True
     one, other = tree.query(tips, "dwithin", snap)
     piece = pieces(one, other, len(mains))
-    kept = np.isin(np.arange(len(pipes)), mains[np.isin(piece, piece[fed])])
+    kept = mask_of(mains[np.isin(piece, piece[fed])], len(pipes))
     pipes.complete("flow_type", "force_main", kept)
     pipes.filled["flow_type"] &= ~kept  # the user's own word, from another column
     pipes.left_out[kept], pipes.aside[kept] = "", False
@@ -33,10 +33,10 @@ def lead_from_pumps(pipes: Table, nodes: Table) -> tuple[Array, Array]:
     pipes.forget("flow_type", pipes.flow_type == "force_main")
     marked = pipes.flow_type == "force_main"
     if not pumps.any():
-        return marked, marked & False
+        return marked, np.zeros(len(pipes), bool)
     a, b = np.r_[pipes.up[marked], pipes.dn[marked]], np.r_[pipes.dn[marked], pipes.up[marked]]
     away, _ = spread(a, b, np.ones(len(a)), pumps)
-    has_main = total(a, np.ones(len(a)), size) > 0
+    has_main = mask_of(a, size)
     only_way = (pumps & ~has_main & (np.bincount(pipes.up, minlength=size) == 1))[pipes.up]
     # One pump may discharge into the well of another, so at a pump a main is believed as drawn.
     drawn_out = total(pipes.up, marked, size) > 0
@@ -45,7 +45,7 @@ def lead_from_pumps(pipes: Table, nodes: Table) -> tuple[Array, Array]:
     return marked | only_way, backwards
 
 
-def mark_mains(pipes: Table, nodes: Table) -> None:
+def mark_force_mains(pipes: Table, nodes: Table) -> None:
     """A pipe that leaves a pump is a force main unless it says otherwise, and so is one that goes on from it."""
     pumps, blank = nodes.kind == "pump", pipes.flow_type == ""
     if pumps.any():

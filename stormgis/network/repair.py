@@ -8,8 +8,10 @@ import shapely
 from shapely.ops import substring
 
 from ..arrays import Array, leader
+from ..spec.errors import InputError
 from .connect import EXACT
 from .findings import Findings
+from .lines import single_lines
 from .names import unused
 from .table import Table
 
@@ -26,14 +28,14 @@ def unusable(pipes: Table, nodes: Table, meant: Array, ends: tuple[str, str], fi
     pair = np.minimum(pipes.up, pipes.dn) * len(nodes) + np.maximum(pipes.up, pipes.dn)
     twins = np.flatnonzero(pd.Index(pair).duplicated(keep=False) & ~out & ~meant)
     # What an earlier run filled in on one of two copies does not make them differ.
-    size, *pair_of = (np.where(pipes.is_given(n), pipes.columns[n], np.nan)[twins] for n in ("diameter", *ends))
+    size, one, other = (pipes.given(name)[twins] for name in ("diameter", *ends))
     alike = pd.DataFrame(
         {
             "pair": pair[twins],
             "length": shapely.length(pipes.geometry[twins]).round(2),
             "size": size,
-            "low": np.fmin(*pair_of),
-            "high": np.fmax(*pair_of),
+            "low": np.fmin(one, other),
+            "high": np.fmax(one, other),
         }
     )
     group = alike.groupby(list(alike), dropna=False).ngroup().to_numpy()
@@ -43,7 +45,21 @@ def unusable(pipes: Table, nodes: Table, meant: Array, ends: tuple[str, str], fi
     copy[copy] = shapely.hausdorff_distance(pipes.geometry[copy], pipes.geometry[original[copy]]) <= EXACT
     findings.add("duplicate", pipes, copy, other=pipes.id[original])
     pipes.copy_of = np.where(copy, pipes.key[original], -1)
+    if (out | copy).all():
+        raise InputError("No pipe is a line between two different places. Check the pipe layer and `snap`.")
     return np.asarray(out | copy)
+
+
+def set_aside(pipes: Table, where: Array) -> Table:
+    """Pipes that are only written back. They too are single lines, since a layer has one type of geometry."""
+    aside = pipes.take(where)
+    aside.geometry, _ = single_lines(aside.geometry)
+    return aside
+
+
+def mark_copies(left_out: Table, pipes: Table) -> None:
+    """Once a pipe is split, a later job could not tell its copy for one, so `left_out` says so."""
+    left_out.left_out[(left_out.copy_of >= 0) & np.isin(left_out.copy_of, pipes.key[pipes.end < 1])] = "copy"
 
 
 def _degrees(pipes: Table, nodes: Table) -> tuple[Array, Array]:

@@ -10,6 +10,9 @@ import numpy as np
 from ..arrays import Array
 from ..spec.fields import Field
 
+END_IDS = ("from_id", "to_id")
+INVERTS = ("invert_up", "invert_dn")
+
 
 def known(values: Array) -> Array:
     """Where a column has a value: unknown is NaN in numbers and "" in text."""
@@ -57,6 +60,10 @@ class Table:
     def is_given(self, name: str) -> Array:
         """Where the value is the user's own."""
         return np.asarray(known(self.columns[name]) & ~self.is_filled(name))
+
+    def given(self, name: str) -> Array:
+        """The user's own numbers, and NaN for the rest."""
+        return np.where(self.is_filled(name), np.nan, self.columns[name])
 
     def put(self, name: str, values: Any, where: Any = True) -> None:
         """Set values, over the user's if need be, and record that they are ours."""

@@ -10,9 +10,8 @@ import shapely
 from ..arrays import Array, only
 from ..network.connect import connect
 from ..network.findings import Findings
-from ..network.lines import single_lines
-from ..network.names import name_all, unused
-from ..network.repair import split_at, unusable
+from ..network.names import name_ends, name_network, unused
+from ..network.repair import mark_copies, set_aside, split_at, unusable
 from ..network.table import Table, known
 from ..spec.errors import InputError
 from ..spec.fields import NODES
@@ -49,30 +48,24 @@ class Mains:
 
 def build(pipes: Table, nodes: Table, snap: float, findings: Findings) -> tuple[Mains, Table]:
     """The network, and the pipes that are left out of it."""
-    name_all(pipes, "P", findings)
-    name_all(nodes, "N", findings)
-    nodes.alias = np.where(known(nodes.own_id), nodes.own_id, nodes.alias)
+    name_network(pipes, nodes, findings)
     for reason in ("abandoned", "copy"):
         findings.add(reason, pipes, pipes.left_out == reason, what="pipe")
-    aside = pipes.take(pipes.aside)
-    aside.geometry, _ = single_lines(aside.geometry)
+    aside = set_aside(pipes, pipes.aside)
     if pipes.aside.all():
         raise InputError("Every pipe is abandoned or out of service. Check the pipe layer.")
     pipes, nodes = connect(pipes.take(~pipes.aside), nodes, snap, findings)
     pipes.complete("kind", "pipe")
     meant = (pipes.is_given("id") & pipes.by_ids) | (pipes.kind != "pipe")
     out = unusable(pipes, nodes, meant, ("length", "hw_c"), findings)
-    if out.all():
-        raise InputError("No pipe is a line between two different places. Check the pipe layer and `snap`.")
     left_out, mains = pipes.take(out).joined(aside), Mains(pipes.take(~out), nodes)
 
     beside = _may_lead(mains, snap)
     pipes, nodes = _split(Mains(mains.pipes, _with_taps(mains, beside, snap)), snap, findings)
-    left_out.left_out[(left_out.copy_of >= 0) & np.isin(left_out.copy_of, pipes.key[pipes.end < 1])] = "copy"
+    mark_copies(left_out, pipes)
     mains = Mains(pipes, nodes)
     nodes.complete("kind", "junction")
-    for role, end in (("from_id", pipes.up), ("to_id", pipes.dn)):
-        pipes.put(role, nodes.id[end], pipes.columns[role] != nodes.id[end])
+    name_ends(pipes, nodes)
     pipes.length = pipes.length * (pipes.end - pipes.start)
     pipes.derive("length", shapely.length(pipes.geometry), mains.is_pipe & (shapely.length(pipes.geometry) > 0))
     _lead(mains, snap, findings)

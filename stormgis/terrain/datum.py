@@ -16,15 +16,15 @@ DEEPEST = 30.0  # m: a network that is typically deeper than this is not under t
 def compare_heights(network: Network, findings: Findings) -> None:
     """The DEM at the structures, `on_dem`, against the user's rims or, where there are none, their inverts."""
     pipes, nodes, heights = network.pipes, network.nodes, network.nodes.on_dem
-    floors = least(pipes.up, np.where(pipes.is_given("invert_up"), pipes.invert_up, np.nan), len(nodes))
+    floors = least(pipes.up, pipes.given("invert_up"), len(nodes))
     has_rims = (nodes.is_given("rim") & ~np.isnan(heights)).any()
-    levels = np.where(nodes.is_given("rim"), nodes.rim, np.nan) if has_rims else floors
+    levels = nodes.given("rim") if has_rims else floors
     both = ~np.isnan(levels + heights)
     if not both.any():
         return
     gap = (heights - levels)[both]
     offset = float(np.median(gap))
-    if abs(offset) <= OFFSET if has_rims else -OFFSET <= offset <= DEEPEST:
+    if -OFFSET <= offset <= (OFFSET if has_rims else DEEPEST):
         return
     first, what = np.arange(len(nodes)) == both.argmax(), "rims" if has_rims else "inverts"
     for factor, unit in ((FOOT, "in feet, but were read as metres"), (1 / FOOT, "in metres, but were read as feet")):

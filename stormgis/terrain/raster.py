@@ -11,7 +11,7 @@ from rasterio.enums import ColorInterp
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
-from ..network.plane import unit_of
+from ..network.plane import height_unit_of, unit_of
 from ..spec.errors import InputError
 from ..spec.units import FOOT
 
@@ -86,10 +86,8 @@ def height_unit(raster: DatasetReader, crs: CRS, network: CRS) -> tuple[float, l
     stated = raster.units[0] or ""
     if metres := UNITS.get("".join(filter(str.isalpha, stated.lower()))):
         return metres, []
-    for axis in crs.axis_info:
-        if axis.direction == "up":
-            metres = axis.unit_conversion_factor
-            return FOOT if abs(metres - FOOT) < 1e-5 else metres, []
+    if metres := height_unit_of(crs):
+        return metres, []
     metres = _map_unit(crs)
     if metres == _map_unit(network) == 1 and not stated:
         return metres, []

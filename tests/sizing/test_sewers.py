@@ -162,6 +162,15 @@ def test_a_force_main_drawn_toward_its_pump_is_turned():
     assert (pipes.from_id.tolist(), pipes.q_design.tolist()) == (["A", "P", "D"], pytest.approx([0.01] * 3))
 
 
+def test_a_pump_with_no_id_feeds_only_the_force_main_that_it_touches():
+    nodes = {"A": (0, 0, {"rim": 10, "population": 500}), "P": (99, 0, {"rim": 9, "kind": "pump", "id": None})}
+    nodes |= {"OUT": (199, 0, {"rim": 20, "kind": "outfall"}), "X": (0, 500, {"rim": 9}), "Y": (99, 500, {"rim": 9})}
+    data = layers(nodes, [("A", "P", {}), ("P", "OUT", {"TYPE": "FM"}), ("X", "Y", {"TYPE": "FM"})])
+    data["pipes"] = data["pipes"].drop(columns=["from_id", "to_id"])
+    pipes = stormgis.design(**data, **RULES).pipes
+    assert pipes.left_out.fillna("").tolist() == ["", "", "force_main"]
+
+
 def test_a_pump_that_is_too_small_fails():
     _, nodes, _ = line([10, 9, 15, 14], {"A": {"population": 500}, "B": {"kind": "pump", "pump_rate": 0.008}})
     assert nodes["flags"]["B"] == "pump_rate"

@@ -136,7 +136,7 @@ def test_imperviousness_serves_where_land_use_ends_and_its_gaps_are_reported(pav
     raster = paved(np.array([100] * 8 + [255] * 3, "uint8"))
     result = nearest(imperviousness=raster, land_use=polygons((-50, -40, 100, 40, {"land_use": "park"})))
     assert of(result, "runoff_c") == approx([0.25, 0.6, 0.3 * 0.95 + 0.7 * 0.6])
-    assert message(result, "no_cover").startswith("0.56 ha in 1 catchments")
+    assert message(result, "no_cover").startswith("0.56 ha in 1 catchment has")
 
 
 def test_imperviousness_leaves_out_a_polygons_hole(paved):

@@ -14,8 +14,8 @@ from ...arrays import Array
 from ...files.geopackage import staged
 from ...files.pump_curves import Curves, key, read_curves
 from ...hydraulics.pumps import Main, Pump
+from ...network.force_mains import build_force_mains
 from ...network.ground import Ground
-from ...network.mains import build_mains
 from ...network.model import Network
 from ...network.table import Table
 from ...present.pump_chart import pump_chart, require_matplotlib
@@ -39,7 +39,7 @@ class _Unsolved(Exception):
 class _PumpRun(SewerRun):
     def _connect(self) -> tuple[Network, Table]:
         pipes, nodes, settings = self.tables["pipes"], self.tables["manholes"], self.settings
-        return build_mains(pipes, nodes, settings.snap, settings.station, self._find_rims, self.findings)
+        return build_force_mains(pipes, nodes, settings.snap, settings.station, self._find_rims, self.findings)
 
 
 def run(request: Request) -> Result:

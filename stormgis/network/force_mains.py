@@ -7,32 +7,29 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from ..arrays import Array, Groups
+from ..arrays import Groups, mask_of
 from ..spec.errors import InputError, suggestion
 from .connect import connect
 from .findings import Findings
+from .lines import reverse
 from .model import Network
-from .names import name_all
-from .repair import close_gaps, unusable
-from .table import Table, known
+from .names import name_ends, name_network
+from .repair import close_gaps, set_aside, unusable
+from .table import INVERTS, Table, known
 
 
-def build_mains(
+def build_force_mains(
     pipes: Table, nodes: Table, snap: float, station: str | None, find_rims: Callable[[Table], None], findings: Findings
 ) -> tuple[Network, Table]:
     """The force mains, in order from each pump, and all other pipes. The column `pump` is each main's structure."""
     is_bare = not (nodes.is_given("id") | nodes.is_given("kind")).any()
-    name_all(pipes, "P", findings)
-    name_all(nodes, "N", findings)
-    nodes.alias = np.where(known(nodes.own_id), nodes.own_id, nodes.alias)
+    name_network(pipes, nodes, findings)
     in_use = ~pipes.aside | (pipes.left_out == "force_main")
     if not in_use.any():
         raise InputError("Every pipe is abandoned or out of service. Check the pipe layer.")
-    others = pipes.take(~in_use)
+    others = set_aside(pipes, ~in_use)
     pipes, nodes = connect(pipes.take(in_use), nodes, snap, findings)
-    out = unusable(pipes, nodes, known(pipes.split), ("invert_up", "invert_dn"), findings)
-    if out.all():
-        raise InputError("No pipe is a line between two different places. Check the pipe layer and `snap`.")
+    out = unusable(pipes, nodes, known(pipes.split), INVERTS, findings)
     others, pipes = others.joined(pipes.take(out)), pipes.take(~out)
     find_rims(nodes)
 
@@ -41,27 +38,18 @@ def build_mains(
     mains = pipes.take(order)
     mains.pump = np.repeat(list(paths), [len(path) for path in paths.values()]).astype(int)
     turned = mains.up != [start for path in paths.values() for _, start in path]
-    _turn(mains, turned)
+    # A level stays with its end of the line where the line's Z or the user's ids put it there.
+    reverse(mains, turned, swap_inverts=mains.by_z | mains.by_ids)
     findings.add("turned", mains, turned, why="the way from its pump")
     close_gaps(mains, nodes, snap, findings)
-    for role, end in (("from_id", mains.up), ("to_id", mains.dn)):
-        mains.put(role, nodes.id[end], mains.columns[role] != nodes.id[end])
+    name_ends(mains, nodes)
     mains.derive("flow_type", "force_main")
     for table in (mains, pipes):
         table.derive("length", shapely.length(table.geometry))
-    place = np.arange(len(nodes))
-    nodes.derive("kind", "pump", np.isin(place, mains.pump))
-    nodes.complete("kind", "junction", nodes.added & np.isin(place, mains.up))
+    nodes.derive("kind", "pump", mask_of(mains.pump, len(nodes)))
+    nodes.complete("kind", "junction", nodes.added & mask_of(mains.up, len(nodes)))
     nodes.complete("kind", "manhole")
-    return Network(mains, nodes), others.joined(pipes.take(~np.isin(np.arange(len(pipes)), order)))
-
-
-def _turn(pipes: Table, turned: Array) -> None:
-    """A level stays with its end of the line where the line's Z or the user's ids put it there."""
-    pipes.up, pipes.dn = np.where(turned, [pipes.dn, pipes.up], [pipes.up, pipes.dn])
-    levels = np.array([pipes.invert_up, pipes.invert_dn])
-    pipes.invert_up, pipes.invert_dn = np.where(turned & (pipes.by_z | pipes.by_ids), levels[::-1], levels)
-    pipes.geometry[turned] = shapely.reverse(pipes.geometry[turned])
+    return Network(mains, nodes), others.joined(pipes.take(~mask_of(order, len(pipes))))
 
 
 class _Tracer:
@@ -69,6 +57,7 @@ class _Tracer:
         self.pipes, self.nodes, self.findings = pipes, nodes, findings
         self.ends = Groups(np.concatenate([pipes.up, pipes.dn]), len(nodes))
         self.is_pump = (nodes.kind == "pump") & nodes.is_given("kind") & ~nodes.aside
+        self.is_end = self.is_pump | ((nodes.kind == "outfall") & nodes.is_given("kind"))
         self.marked = (pipes.left_out == "force_main") | (pipes.flow_type == "force_main")
         self.unpumped = np.isin(pipes.flow_type, ("gravity", "siphon")) & ~self.marked
         if is_bare and not self.marked.any() and self.ends.count.max() <= 2:
@@ -76,10 +65,10 @@ class _Tracer:
 
     def paths(self, station: str | None) -> dict[int, list[tuple[int, int]]]:
         """For each pump, its pipes, each with the structure that it is entered from."""
-        pipes, nodes, place = self.pipes, self.nodes, np.arange(len(self.nodes))
+        pipes, nodes = self.pipes, self.nodes
         paths = {pump: self._follow(pump) for pump in np.flatnonzero(self.is_pump).tolist()}
         taken = [pipe for path in paths.values() for pipe, _ in path]
-        loose = self.marked & ~np.isin(np.arange(len(pipes)), taken)
+        loose = self.marked & ~mask_of(taken, len(pipes))
         tips = np.bincount(np.concatenate([pipes.up[self.marked], pipes.dn[self.marked]]), minlength=len(nodes)) == 1
         for pipe in np.flatnonzero(loose & tips[pipes.up]):
             if loose[pipe] and (path := self._follow(int(pipes.up[pipe]))):
@@ -99,16 +88,16 @@ class _Tracer:
             self.findings.add("no_pump", pipes, loose)
         uses = np.bincount([pipe for path in paths.values() for pipe, _ in path], minlength=len(pipes))
         shared = [pump for pump, path in paths.items() if any(uses[pipe] > 1 for pipe, _ in path)]
-        self.findings.add("assumed_pump", nodes, np.isin(place, list(paths)) & ~self.is_pump)
-        self.findings.add("shared_main", nodes, np.isin(place, shared))
-        self.findings.add("no_main", nodes, np.isin(place, [pump for pump, path in paths.items() if not path]))
+        self.findings.add("assumed_pump", nodes, mask_of(list(paths), len(nodes)) & ~self.is_pump)
+        self.findings.add("shared_main", nodes, mask_of(shared, len(nodes)))
+        self.findings.add("no_main", nodes, mask_of([pump for pump, path in paths.items() if not path], len(nodes)))
         return {pump: path for pump, path in paths.items() if path and pump not in shared}
 
     def _follow(self, node: int) -> list[tuple[int, int]]:
         """Empty where the way is in doubt."""
         pipes, nodes = self.pipes, self.nodes
         path: list[tuple[int, int]] = []
-        while not (path and (self.is_pump[node] or (nodes.kind[node] == "outfall" and nodes.is_given("kind")[node]))):
+        while not (path and self.is_end[node]):
             ways = self.ends.of(np.array([node]))[1] % len(pipes)
             ways = ways[~np.isin(ways, [pipe for pipe, _ in path]) & ~self.unpumped[ways]]
             if self.marked[ways].any():
