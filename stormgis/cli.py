@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import gc
 import json
 import logging
 import os
 import signal
 import sys
+import tempfile
 import textwrap
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
 
 from . import __version__
+from .disk import ran_out_of_room, working_folder
 from .messages import JsonLines, Terminal
 from .request import Request
 from .spec.errors import InputError
@@ -36,11 +40,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.DEBUG)
     before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that a draft is removed
+    temporary = None
     try:
         if options.job == "calc":
             for line in _calculation(options, rest):
                 log.info("%s", line)
             return 0
+        temporary = Path(tempfile.gettempdir())
+        if argv is None:  # the process is ours
+            _gather_temporary_files(temporary)
         result = import_module(f".jobs.{JOBS[options.job].function}", __package__).run(_request(options))
         return int(options.strict and not result.ok)
     except InputError as error:
@@ -49,9 +57,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         log.error("There is not enough memory. Work on a part of the network or the DEM.")
         return 2
-    except KeyboardInterrupt:
-        return 130
+    except (KeyboardInterrupt, SystemExit) as stop:
+        log.error("Stopped before the end. No file is left half written.")
+        return 130 if isinstance(stop, KeyboardInterrupt) else 143
     except Exception as error:
+        if temporary and ran_out_of_room(temporary, str(error)):
+            log.error("No space left in the temporary folder %s. Make room, or set TMPDIR to another.", temporary)
+            return 2
         if os.environ.get("STORMGIS_DEBUG"):
             raise
         log.error("StormGIS failed (%r), and wrote nothing. Set STORMGIS_DEBUG=1 for details to report.", error)
@@ -60,6 +72,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGTERM, before)
         log.removeHandler(handler)
         handler.close()
+
+
+def _gather_temporary_files(temporary: Path) -> None:
+    """Into one folder, which the next run clears if this one is killed. Libraries use theirs until the exit."""
+    until_exit = ExitStack()
+    atexit.register(until_exit.close)
+    tempfile.tempdir = str(until_exit.enter_context(working_folder(temporary)))
 
 
 def _request(options: argparse.Namespace) -> Request:

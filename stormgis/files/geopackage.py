@@ -15,7 +15,8 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from ..present.styles import style
+from ..disk import ran_out_of_room, working_folder
+from ..present.styles import other_styles, style
 from ..spec.errors import InputError
 from ..spec.fields import LAYERS
 from ..spec.jobs import RESULT, Output
@@ -57,7 +58,7 @@ def check_beside(path: Path) -> None:
         raise _unwritable(path, error) from None
 
 
-def _unwritable(path: Path, error: Exception) -> InputError:
+def _unwritable(path: Path, error: Exception | str) -> InputError:
     reason = getattr(error, "strerror", None) or error
     return InputError(
         f"Cannot write {path}: {reason}. Choose a folder that exists, that you may write to and that has room, "
@@ -69,10 +70,17 @@ def _unwritable(path: Path, error: Exception) -> InputError:
 def staged(path: Path) -> Iterator[Path]:
     """A place to write a file, which takes its real name only once it is complete."""
     try:
-        with tempfile.TemporaryDirectory(prefix=".stormgis-", dir=path.parent) as folder:
-            draft = Path(folder) / f"draft{path.suffix.lower()}"
-            yield draft
-            _publish(draft, path)
+        with working_folder(path.parent) as folder:
+            draft = folder / f"draft{path.suffix.lower()}"
+            try:
+                yield draft
+                with draft.open("r+b") as file:
+                    os.fsync(file.fileno())  # a network drive may say only now that it is full
+                _publish(draft, path)
+            except Exception as error:  # each library has a way of its own to fail on a full disk
+                if not isinstance(error, InputError) and ran_out_of_room(folder, str(error)):
+                    raise _unwritable(path, "No space left on the disk") from None
+                raise
     except (OSError, sqlite3.Error, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise _unwritable(path, error) from None
 
@@ -139,6 +147,12 @@ def _geometry_name(frame: gpd.GeoDataFrame) -> str:
     return "stormgis_geom" if "geom" in map(str.lower, frame) else "geom"
 
 
+def _styles(name: str, frame: gpd.GeoDataFrame, units: Units) -> dict[str, str]:
+    """The default has the layer's name in the spec, which tells water mains from other `pipes`."""
+    columns, filled = list(frame), set(frame.columns[frame.notna().any()])
+    return {name: style(name, units, columns), **other_styles(name, units, columns, filled)}
+
+
 def write_result(
     path: Path,
     layers: Mapping[str, gpd.GeoDataFrame],
@@ -146,15 +160,16 @@ def write_result(
     units: Units,
     kept: tuple[Kept, ...] = (),
 ) -> None:
-    """The layers, their default styles as QGIS stores them, the settings, and any lines kept from a SWMM model."""
+    """The layers, their styles as QGIS stores them, the settings, and any lines kept from a SWMM model."""
     styles = pd.DataFrame(
         {
             "f_table_catalog": "", "f_table_schema": "", "f_table_name": LAYERS[name].stored,
-            "f_geometry_column": _geometry_name(frame), "styleName": name,
-            "styleQML": style(name, units, list(frame)), "styleSLD": "", "useAsDefault": True,
+            "f_geometry_column": _geometry_name(frame), "styleName": title,
+            "styleQML": qml, "styleSLD": "", "useAsDefault": title == name,
             "description": "StormGIS", "owner": "", "ui": "", "update_time": pd.Timestamp.now("UTC").floor("s"),
         }
         for name, frame in layers.items()
+        for title, qml in _styles(name, frame, units).items()
     )  # fmt: skip
     with staged(path) as draft:
         write_layers(draft, layers)
