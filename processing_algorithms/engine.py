@@ -8,8 +8,10 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
+from ..stormgis.disk import ran_out_of_room
 from .child import run_child
 from .install import ready_python
+from .translation import tr
 
 BAD_INPUT = 2
 
@@ -45,15 +47,29 @@ def run_engine(
             feedback.pushInfo(text)
 
     command = [python.path, "-m", "stormgis", *arguments, "--messages", "json"]
-    status = run_child(command, python.environment, scratch, relay, feedback)
-    if status == BAD_INPUT and errors:
-        raise QgsProcessingException("\n".join(errors))
+    try:
+        status = run_child(command, python.environment, scratch, relay, feedback)
+    except OSError as error:
+        message = tr("The engine cannot be started in {folder}: {reason}. Check that this disk has room.")
+        raise QgsProcessingException(message.format(folder=scratch.parent, reason=error.strerror)) from None
     if status != 0:
-        cause = "\n".join(errors or stray[-1:]) or "It may have run out of memory."
-        raise QgsProcessingException(
-            f"The engine stopped with status {status}, and nothing was written. {cause}\n"
-            "If this happens again, report it with this log."
-        )
+        raise QgsProcessingException(_failure(status, errors, stray, scratch))
     for text in errors:
         feedback.reportError(text)
     return said
+
+
+def _failure(status: int, errors: list[str], stray: list[str], scratch: Path) -> str:
+    # On a full disk the engine's last words are lost, or name a draft that the user never chose.
+    if ran_out_of_room(scratch, "\n".join([*errors, *stray[-1:]])):
+        return tr(
+            "The disk of the temporary folder {folder} is full, and nothing was written. Make room there, or choose "
+            "another under Settings > Options > Processing > General."
+        ).format(folder=scratch.parent)
+    if status == BAD_INPUT and errors:
+        return "\n".join(errors)
+    cause = "\n".join(errors or stray[-1:]) or tr("It was ended from outside, or ran out of memory.")
+    return tr(
+        "The engine stopped with status {status}, and nothing was written. {cause}\n"
+        "If this happens again, report it with this log."
+    ).format(status=status, cause=cause)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-import shutil
+import platform
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from qgis.core import (
@@ -18,60 +17,72 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from .child import run_child
+from .download import download, only_installer
+from .groups import InGroup
 from .icons import icon_path
-from .interpreter import EXTRAS, REQUIREMENTS, Python, find_python
+from .interpreter import Python, find_python
+from .translation import tr
 
-TITLE = "Install missing packages"
+
+def private_folder() -> Path:
+    return Path(QgsApplication.qgisSettingsDirPath(), "stormgis_packages").resolve()
 
 
 def ready_python() -> Python:
     """The interpreter for the engine, or an error that says how to get one."""
     python = _python()
     if python.missing:
-        wanted = " ".join(f'"{requirement}"' for requirement in python.missing)
-        raise QgsProcessingException(
-            f"StormGIS needs Python packages that {python.path} lacks: {', '.join(python.missing)}.\n"
-            f"Run StormGIS > Start > {TITLE} in the Processing Toolbox (stormgis:install_packages). "
+        message = tr(
+            "StormGIS needs Python packages that {python} lacks: {missing}.\n"
+            "Choose Plugins > StormGIS > Install missing packages (stormgis:install_packages). "
             "It adds them to your QGIS profile, and changes nothing else.\n"
             "Or set the environment variable STORMGIS_PYTHON to a Python of your own in which you have run: "
-            f"pip install {wanted}"
+            "pip install {wanted}"
+        )
+        wanted = " ".join(f'"{requirement}"' for requirement in python.missing)
+        raise QgsProcessingException(
+            message.format(python=python.path, missing=", ".join(python.missing), wanted=wanted)
         )
     return python
 
 
-def _python() -> Python:
-    python = find_python(Path(QgsApplication.qgisSettingsDirPath(), "stormgis_packages").resolve())
-    if python:
-        return python
+def no_python() -> str:
     if named := os.environ.get("STORMGIS_PYTHON"):
-        raise QgsProcessingException(
-            f"STORMGIS_PYTHON is '{named}', which is not a working Python 3.10 or later. "
+        return tr(
+            "STORMGIS_PYTHON is '{named}', which is not a working Python 3.10 or later. "
             "Correct it or unset it, and restart QGIS."
+        ).format(named=named)
+    return tr(
+        "StormGIS needs Python 3.10 or later, and found none (this QGIS has {version}). Install a newer QGIS, or "
+        "Python from python.org. Then choose Plugins > StormGIS > Install missing packages."
+    ).format(version=platform.python_version())
+
+
+def _python() -> Python:
+    python = find_python(private_folder())
+    if python is None:
+        raise QgsProcessingException(no_python())
+    return python
+
+
+def _complete(feedback: QgsProcessingFeedback) -> Python:
+    python = _python()
+    if not python.missing and not python.missing_extras:
+        return python
+    if not python.pip:
+        message = tr(
+            "{python} has no pip, which fetches the packages. Add the package python3-pip with your system's "
+            "software manager (on Windows, with OSGeo4W Setup), and try again."
         )
-    raise QgsProcessingException(
-        "StormGIS needs Python 3.10 or later, and found none. Install one from python.org, set the "
-        "environment variable STORMGIS_PYTHON to it (Settings > Options > System), and restart QGIS."
-    )
+        raise QgsProcessingException(message.format(python=python.path))
+    with only_installer(private_folder(), feedback):
+        python = _python()  # the installation that was waited for may have done the work
+        if python.missing or python.missing_extras:
+            download(python, feedback)
+    return ready_python()
 
 
-def _install(python: Python, feedback: QgsProcessingFeedback) -> None:
-    """All the packages, not only the missing ones: compiled packages must match each other."""
-    python.packages.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=python.packages.parent) as folder:
-        staging = Path(folder, "packages")
-        options = ["--only-binary=:all:", "--no-input", "--disable-pip-version-check", f"--target={staging}"]
-        command = [python.path, "-m", "pip", "install", *options, *REQUIREMENTS, *EXTRAS]
-        if run_child(command, python.environment, Path(folder), feedback.pushConsoleInfo, feedback):
-            raise QgsProcessingException(
-                "The packages could not be installed; the log above says why. Check that you are online, "
-                f"and that {python.path} has pip (python3-pip on Debian and Ubuntu)."
-            )
-        shutil.rmtree(python.packages, ignore_errors=True)
-        staging.replace(python.packages)
-
-
-class InstallPackages(QgsProcessingAlgorithm):
+class InstallPackages(InGroup, QgsProcessingAlgorithm):
     def createInstance(self) -> InstallPackages:
         return InstallPackages()
 
@@ -79,13 +90,7 @@ class InstallPackages(QgsProcessingAlgorithm):
         return "install_packages"
 
     def displayName(self) -> str:
-        return TITLE
-
-    def group(self) -> str:
-        return "Start"
-
-    def groupId(self) -> str:
-        return "start"
+        return tr("Install missing packages")
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
@@ -94,26 +99,22 @@ class InstallPackages(QgsProcessingAlgorithm):
         return icon_path(self.name())
 
     def shortHelpString(self) -> str:
-        return (
+        return tr(
             "Downloads the Python packages that StormGIS calculates with, using pip, into the folder "
             "<code>stormgis_packages</code> of your QGIS profile. QGIS's own packages are not touched, and "
             "nothing is downloaded where nothing is missing.\nTo remove the packages, delete that folder."
         )
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
-        self.addOutput(QgsProcessingOutputString("PYTHON", "The engine's Python"))
+        self.addOutput(QgsProcessingOutputString("PYTHON", tr("The engine's Python")))
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        python = _python()
-        if python.missing:
-            try:
-                _install(python, feedback)
-            except OSError as error:
-                raise QgsProcessingException(
-                    f"{python.packages} cannot be written: {error.strerror}. Check that the disk has room."
-                ) from None
-            python = ready_python()
-        feedback.pushInfo(f"StormGIS is ready, with {python.path}.")
+        try:
+            python = _complete(feedback)
+        except OSError as error:
+            message = tr("{folder} cannot be written: {reason}. Check that the disk has room and that no job runs.")
+            raise QgsProcessingException(message.format(folder=private_folder(), reason=error.strerror)) from None
+        feedback.pushInfo(tr("StormGIS is ready, with {python}.").format(python=python.path))
         return {"PYTHON": python.path}

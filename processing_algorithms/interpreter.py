@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 import os
 import shutil
-import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from . import ROOT
+from .processes import output_of
 
 # The dependencies in pyproject.toml, which Python 3.9 cannot read. A test keeps the two alike.
 REQUIREMENTS = (
@@ -20,7 +20,6 @@ REQUIREMENTS = (
 )  # fmt: skip
 # Installed with them, but needed only for some outputs.
 EXTRAS = ("defusedxml", "ezdxf>=1.1", "jinja2", "matplotlib>=3.6", "openpyxl", "six", "swmm-toolkit>=0.17", "wntr>=1.3")
-NO_WINDOW: int = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,8 @@ class Python:
     path: str
     packages: Path
     missing: tuple[str, ...]
+    missing_extras: tuple[str, ...]
+    pip: tuple[str, ...]  # the arguments that start it; none where there is no pip
 
     @property
     def environment(self) -> dict[str, str]:
@@ -37,14 +38,13 @@ class Python:
 
 
 def find_python(private: Path) -> Python | None:
-    """The first interpreter that has every package, or else the first that could be given them."""
-    lacking = None
-    for path in _candidates():
-        python = _probe(path, private)
-        if python and not python.missing:
+    """The first interpreter that can run the engine, or else the first that could be given the packages."""
+    lacking = []
+    for python in filter(None, (_probe(path, private) for path in _candidates())):
+        if not python.missing:
             return python
-        lacking = lacking or python
-    return lacking
+        lacking.append(python)
+    return min(lacking, key=lambda python: not python.pip, default=None)
 
 
 def own_pythons(executable: Path, prefix: Path) -> list[Path]:
@@ -52,8 +52,22 @@ def own_pythons(executable: Path, prefix: Path) -> list[Path]:
     folder = executable.parent
     paths = [executable] if executable.name.lower().startswith("python") else []
     paths += [prefix / "python.exe", folder / "python3.exe", folder / "python.exe"]
+    # In the newer macOS bundle, `python` is a script that sets the PYTHONHOME which `python3.x` beside it needs.
     paths += [folder / "bin" / "python3", prefix / "bin" / "python3", folder / "python3", folder / "python"]
     return [path for path in dict.fromkeys(paths) if path.is_file()]
+
+
+def installed_pythons(variables: Mapping[str, str], root: Path = Path("/")) -> list[Path]:
+    """Where python.org's installers and Homebrew put one. QGIS's PATH on Windows and macOS has none of these."""
+    places = [
+        (variables.get("LOCALAPPDATA"), "Programs/Python/Python3*/python.exe"),
+        (variables.get("LOCALAPPDATA"), "Python/pythoncore-3*/python.exe"),
+        (variables.get("PROGRAMFILES"), "Python3*/python.exe"),
+        (str(root), "Library/Frameworks/Python.framework/Versions/3.*/bin/python3"),
+        (str(root), "opt/homebrew/bin/python3"),
+        (str(root), "usr/local/bin/python3"),
+    ]
+    return [path for folder, pattern in places if folder for path in sorted(Path(folder).glob(pattern))]
 
 
 def _candidates() -> Iterator[str]:
@@ -63,7 +77,9 @@ def _candidates() -> Iterator[str]:
     checkout = [ROOT / ".venv" / "bin" / "python", ROOT / ".venv" / "Scripts" / "python.exe"]
     paths = [str(path) for path in (*checkout, *_own()) if path.is_file()]
     names = ["python3", "python", *(f"python3.{minor}" for minor in range(14, 9, -1))]
-    yield from dict.fromkeys([*paths, *filter(None, map(shutil.which, names))])
+    paths += [*filter(None, map(shutil.which, names)), *map(str, installed_pythons(os.environ))]
+    # Apple's is too old, and without the developer tools it only opens a dialog that offers them.
+    yield from (path for path in dict.fromkeys(paths) if (sys.platform, path) != ("darwin", "/usr/bin/python3"))
 
 
 def _own() -> list[Path]:
@@ -85,18 +101,13 @@ def _environment(path: str, packages: Path | None) -> dict[str, str]:
 
 
 def _probe(path: str, private: Path) -> Python | None:
-    command = [path, str(Path(__file__).with_name("probe.py")), str(private), *REQUIREMENTS]
+    command = [path, str(Path(__file__).with_name("probe.py")), str(private), *REQUIREMENTS, *EXTRAS]
     try:
-        done = subprocess.run(
-            command,
-            env=_environment(path, None),
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=60,
-            check=True,
-            creationflags=NO_WINDOW,
-        )
-        report = json.loads(done.stdout.splitlines()[-1])
-    except (OSError, subprocess.SubprocessError, ValueError, IndexError):
+        report = json.loads(output_of(command, _environment(path, None), 60).splitlines()[-1])
+    except (ValueError, IndexError):
         return None
-    return Python(path, Path(report["packages"]), tuple(report["missing"]))
+    missing, extras = (
+        tuple(wanted.partition(";")[0] for wanted in group if wanted in report["missing"])
+        for group in (REQUIREMENTS, EXTRAS)
+    )
+    return Python(path, Path(report["packages"]), missing, extras, tuple(report["pip"]))

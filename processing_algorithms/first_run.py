@@ -1,0 +1,172 @@
+"""From a new plugin to a first map: the offer to install, the installation and the demo, each one click."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsApplication,
+    QgsMessageLog,
+    QgsProcessing,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsSettings,
+    QgsTask,
+)
+from qgis.gui import QgisInterface
+from qgis.PyQt.QtCore import QTimer
+
+from .install import no_python, private_folder
+from .interpreter import Python, find_python
+from .notice import Notice
+from .processes import stop_all
+from .translation import tr
+from .unloading import wait_while
+
+_WELCOMED = "stormgis/welcomed"
+_Level = Qgis.MessageLevel
+
+
+class _Search(QgsTask):
+    """Starting each Python to ask it may take seconds, which QGIS's start must not wait for."""
+
+    def __init__(self) -> None:
+        super().__init__(tr("Looking for StormGIS's packages"), QgsTask.Flag.CancelWithoutPrompt)
+        self.folder = private_folder()
+        self.python: Python | None = None
+
+    def run(self) -> bool:
+        self.python = find_python(self.folder)
+        return not self.isCanceled()
+
+
+class _Feedback(QgsProcessingFeedback):
+    def __init__(self, step: str) -> None:
+        super().__init__()
+        self.step, self.error = step, ""
+
+    def setProgressText(self, text: str) -> None:
+        self.step = text
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        super().reportError(error, fatalError)
+        self.error = self.error or error
+
+
+class _Run:
+    """An algorithm's task, with what must stay alive for as long as it does."""
+
+    def __init__(self, name: str, parameters: dict[str, Any]) -> None:
+        self.algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"stormgis:{name}")
+        self.parameters, self.feedback = parameters, _Feedback(self.algorithm.displayName())
+        self.context = QgsProcessingContext()
+        self.context.setProject(QgsProject.instance())
+        self.task = QgsProcessingAlgRunnerTask(self.algorithm, parameters, self.context, self.feedback)
+
+
+class FirstRun:
+    def __init__(self, iface: QgisInterface) -> None:
+        self.iface, self.notice = iface, Notice(iface.messageBar())
+        self.run: _Run | None = None
+        self.closed = False
+        self.timer = QTimer()
+        self.timer.timeout.connect(self._show_progress)
+        self.search: _Search | None = _Search()
+        self.search.taskCompleted.connect(lambda: self._searched(True))
+        self.search.taskTerminated.connect(lambda: self._searched(False))
+        QgsApplication.taskManager().addTask(self.search)
+
+    def install(self) -> None:
+        self._start("install_packages", {}, lambda *_: self._offer_demo(), self.install)
+
+    def demo(self) -> None:
+        parameters = {}
+        demo = QgsApplication.processingRegistry().algorithmById("stormgis:demo")
+        for output in demo.destinationParameterDefinitions():
+            if output.createByDefault() and output.type() != "fileDestination":
+                layer = QgsProcessingOutputLayerDefinition(QgsProcessing.TEMPORARY_OUTPUT, QgsProject.instance())
+                layer.destinationName = output.description()
+                parameters[output.name()] = layer
+        self._start("demo", parameters, self._show_town, self.demo)
+
+    def close(self) -> None:
+        self.closed = True
+        for task in filter(None, (self.search, self.run and self.run.task)):
+            task.cancel()
+        stop_all()
+        wait_while(lambda: self.search or self.run)
+        self.timer.timeout.disconnect()
+        self.notice.clear()
+
+    def _searched(self, completed: bool) -> None:
+        python, self.search = self.search.python if self.search else None, None
+        if not completed or self.closed or self.run:
+            return
+        new = not QgsSettings().value(_WELCOMED, False, bool)
+        install = {tr("Install"): self.install}
+        if python is None:
+            self.notice.say(no_python(), {tr("Try again"): self.install}, _Level.Warning)
+        elif python.missing:
+            text = tr("Some Python packages are needed first. They take about 750 MB, in your QGIS profile.")
+            self.notice.say(text, install)
+        elif new and python.missing_extras:
+            text = tr("Designs will run, but some outputs and jobs need more packages: {missing}.")
+            QgsSettings().setValue(_WELCOMED, True)
+            buttons = {**install, tr("Run the demo"): self.demo}
+            self.notice.say(text.format(missing=", ".join(python.missing_extras)), buttons)
+        elif new:
+            self._offer_demo()
+
+    def _offer_demo(self) -> None:
+        QgsSettings().setValue(_WELCOMED, True)
+        text = tr("Ready. See a small town designed, or begin under Plugins > StormGIS.")
+        self.notice.say(text, {tr("Run the demo"): self.demo}, _Level.Success)
+
+    def _start(
+        self, name: str, parameters: dict[str, Any], then: Callable[[_Run, Any], None], again: Callable[[], None]
+    ) -> None:
+        """While one task runs, another click only brings its progress back into view."""
+        if self.run is None:
+            self.run = _Run(name, parameters)
+            self.run.task.executed.connect(lambda done, results: self._ended(done, results, then, again))
+            QgsApplication.taskManager().addTask(self.run.task)
+            self.timer.start(100)
+        self.notice.say(self.run.feedback.step, {tr("Cancel"): self.run.task.cancel}, meter=True)
+
+    def _show_progress(self) -> None:
+        if self.run:
+            self.notice.advance(self.run.feedback.step, self.run.feedback.progress())
+
+    def _ended(self, done: bool, results: Any, then: Callable[[_Run, Any], None], again: Callable[[], None]) -> None:
+        run, self.run = self.run, None
+        self.timer.stop()
+        if run is None or self.closed:
+            return
+        if done:
+            then(run, results)
+        elif run.feedback.isCanceled():
+            self.notice.say(tr("Cancelled."), {tr("Try again"): again})
+        else:
+            QgsMessageLog.logMessage(run.feedback.textLog(), "StormGIS", _Level.Warning, False)
+            lacking = "stormgis:install_packages" in run.feedback.error
+            buttons = {tr("Install"): self.install} if lacking else {tr("Try again"): again}
+            self.notice.say(run.feedback.error, {**buttons, tr("Log"): self.iface.openMessageLog}, _Level.Warning)
+
+    def _show_town(self, run: _Run, results: Any) -> None:
+        from processing.gui.Postprocessing import handleAlgorithmResults  # another plugin, which may load later
+
+        handleAlgorithmResults(run.algorithm, run.context, run.feedback, parameters=run.parameters)
+        text = tr("This town is generated, and its drains designed. To draw your own: Plugins > StormGIS.")
+        self.notice.say(text, {}, _Level.Success)
+        project, canvas = QgsProject.instance(), self.iface.mapCanvas()
+        QgsApplication.processEvents()  # QGIS zooms to a project's first layers later, and would undo ours
+        if pipes := project.mapLayer(results["OUTPUT_PIPES"]):
+            if not project.crs().isValid():
+                project.setCrs(pipes.crs())
+            canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(pipes, pipes.extent()).scaled(1.2))
+            canvas.refresh()
