@@ -13,6 +13,7 @@ from ..stormgis.spec.calculators import CALCULATORS
 from ..stormgis.spec.jobs import JOBS
 from .algorithm import JobAlgorithm
 from .calculator import CalculatorAlgorithm
+from .dock.panel import ProfileDock
 from .editing.new_project import NewProject
 from .editing.write_results import WriteResults
 from .examples import examples
@@ -73,6 +74,9 @@ class Plugin:
         self.undo.callback(self.first_run.close)
         self.menu = Menu(self.iface, self.first_run)
         self.undo.callback(self.menu.remove)
+        self.dock = ProfileDock(self.iface)
+        self.undo.callback(self.dock.remove)
+        self.menu.addAction(self.dock.toggleViewAction())
 
     def unload(self) -> None:
         self.undo.close()

@@ -1,0 +1,1 @@
+"""The docked profile: it follows the selected pipes, edits them, and runs their design again."""

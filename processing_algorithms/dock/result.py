@@ -1,0 +1,178 @@
+"""A sewer result in the project: its layers, and the section through its selected pipes."""
+
+from __future__ import annotations
+
+from math import nan
+from typing import Any
+
+from qgis.core import QgsDistanceArea, QgsFeature, QgsFeatureRequest, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...stormgis.spec.units import FLOW_UNITS, Units
+from ..call import file_of
+from ..geopackage import open_layer
+from .curves import Curves
+from .origin import origin_of, same_run
+from .path import Links, Path
+from .section import Node, Pipe, Section
+from .values import columns, known, number, record, text
+
+# The fields by which each layer of a result is known.
+_FIELDS = {
+    "pipes": {
+        "id",
+        "from_id",
+        "to_id",
+        "length",
+        "diameter",
+        "invert_up",
+        "invert_dn",
+        "locked",
+        "q_design",
+        "derived",
+    },
+    "mains": {"id", "from_id", "to_id", "hw_c", "flow", "derived"},
+    "manholes": {"id", "kind", "rim", "invert", "derived"},
+    "profile_lines": {"run", "kind", "feature"},
+    "profile_points": {"run", "kind", "feature", "station", "level"},
+}
+
+
+def is_a(layer: QgsMapLayer | None, name: str) -> bool:
+    return isinstance(layer, QgsVectorLayer) and layer.isValid() and _FIELDS[name] <= set(layer.fields().names())
+
+
+def companion(pipes: QgsVectorLayer, name: str) -> QgsVectorLayer | None:
+    """Another layer of the same result: from its run or its GeoPackage, or the only one that it can be."""
+    layers = list(QgsProject.instance().mapLayers().values())
+    found, path = same_run(pipes).get(name), file_of(pipes)
+    if found is None and path and path.suffix.lower() == ".gpkg":
+        # The project's own comes first, because it may hold unsaved edits.
+        loaded = (one for one in layers if file_of(one) == path and f"layername={name}" in one.source().split("|"))
+        found = next(loaded, None)
+        found = open_layer(path, name) if found is None else found
+    if found is None and name == "manholes" and not origin_of(pipes):
+        ends, lines = ([one for one in layers if is_a(one, kind) and not origin_of(one)] for kind in (name, "pipes"))
+        found = ends[0] if len(ends) == len(lines) == 1 else None
+    return found if is_a(found, name) else None
+
+
+class Result(QObject):
+    """It says when anything that a section shows has `changed`. Close it before one of its `layers` is removed."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, pipes: QgsVectorLayer) -> None:
+        super().__init__()
+        self.pipes, self.manholes = pipes, companion(pipes, "manholes")
+        self.network = [layer for layer in (pipes, self.manholes) if layer is not None]
+        stored = (companion(pipes, name) for name in ("profile_lines", "profile_points"))
+        profile = [layer for layer in stored if layer is not None]
+        self.layers = [*self.network, *profile]
+        self._curves = Curves(*profile) if len(profile) == 2 else None
+        self._links: Links | None = None
+        self._nodes: dict[str, int] | None = None
+        self._wires = [(pipes.selectionChanged, self.changed)]
+        for layer in self.network:
+            reshaping = (layer.featureAdded, layer.featureDeleted, layer.editingStopped, layer.subsetStringChanged,
+                         layer.afterCommitChanges, layer.dataSourceChanged, layer.updatedFields)  # fmt: skip
+            self._wires += [(signal, self._forget) for signal in reshaping]
+            self._wires += [
+                (layer.attributeValueChanged, self._edited),
+                (layer.beforeCommitChanges, self._saving),
+                (layer.undoStack().indexChanged, self.changed),
+            ]
+        if self._curves is not None:
+            self._wires.append((self._curves.indexed, self.changed))
+        for signal, slot in self._wires:
+            signal.connect(slot)
+
+    def close(self) -> None:
+        for signal, slot in self._wires:
+            signal.disconnect(slot)
+        if self._curves is not None:
+            self._curves.close()
+
+    def path(self) -> Path:
+        if not self.pipes.selectedFeatureCount():
+            return Path()
+        if self._links is None:
+            rows = columns(self.pipes, self.pipes.fields(), ["from_id", "to_id", "q_design"])
+            self._links = Links((fid, text(up), text(dn), max(0.0, number(flow))) for fid, (up, dn, flow) in rows)
+        return self._links.path(self.pipes.selectedFeatureIds())
+
+    def section(self, path: Path) -> Section:
+        features = _features(self.pipes, path.pipes)
+        if not features:
+            return Section()
+        rows, selected = [_attributes(feature) for feature in features], set(self.pipes.selectedFeatureIds())
+        units = self._units()
+        names = [text(rows[0]["from_id"]), *(text(row["to_id"]) for row in rows)]
+        structures = self._structures(names)
+        nodes = [Node(structures.get(names[0], {"id": names[0]}), 0.0)]
+        pipes = []
+        for feature, row, name in zip(features, rows, names[1:]):
+            length = number(row["length"]) if number(row["length"]) > 0 else self._measured(feature, units)
+            nodes.append(Node(structures.get(name, {"id": name}), nodes[-1].station + length))
+            rise = number(row["diameter"]) * units.factor("size") / units.factor("length")
+            pipes.append(Pipe(row, feature.id(), nodes[-2], nodes[-1], rise, feature.id() in selected))
+        for pipe in pipes:
+            for node, invert in ((pipe.up, pipe["invert_up"]), (pipe.dn, pipe["invert_dn"])):
+                node.floor = min(known(node.floor, node["invert"], invert), default=nan)
+                node.crown = max(known(node.crown, invert + pipe.rise), default=nan)
+        if self._curves is not None:
+            ids = [(pipe.word("id"), pipe.word("from_id"), pipe.word("to_id")) for pipe in pipes]
+            for pipe, stored in zip(pipes, self._curves.of(ids)):
+                pipe.stored = stored
+        is_changed = any(layer.isModified() or layer.customProperty(_saved_key(layer)) for layer in self.network)
+        return Section(units, pipes, nodes, is_changed or any(pipe.is_edited for pipe in pipes))
+
+    def _units(self) -> Units:
+        """Every feature of a result is stamped with them, but not one that was drawn since."""
+        stamps = (record(cell) for _, (cell,) in columns(self.pipes, self.pipes.fields(), ["derived"]))
+        stamp = next((one for one in stamps if one.get("units") in ("si", "us")), {"units": "si"})
+        return Units(stamp["units"], stamp.get("flow_unit") if stamp.get("flow_unit") in list(FLOW_UNITS) else None)
+
+    def _structures(self, names: list[str]) -> dict[str, dict[str, Any]]:
+        if self.manholes is None:
+            return {}
+        if self._nodes is None:
+            self._nodes = {text(name): fid for fid, (name,) in columns(self.manholes, self.manholes.fields(), ["id"])}
+        features = _features(self.manholes, [self._nodes[name] for name in names if name and name in self._nodes])
+        return {text(feature["id"]): _attributes(feature) for feature in features}
+
+    def _measured(self, feature: QgsFeature, units: Units) -> float:
+        """Of a pipe that was drawn since the run. One with no length at all is given a unit's, to be seen."""
+        ruler = QgsDistanceArea()
+        ruler.setSourceCrs(self.pipes.crs(), QgsProject.instance().transformContext())
+        ruler.setEllipsoid("WGS84")
+        return max(1.0, number(ruler.measureLength(feature.geometry())) / units.factor("length"))
+
+    def _forget(self, *_: object) -> None:
+        self._links = self._nodes = None
+        self.changed.emit()
+
+    def _edited(self, fid: int, index: int, value: object) -> None:
+        if any(
+            layer.fields().lookupField(name) == index for layer in self.network for name in ("id", "from_id", "to_id")
+        ):
+            self._forget()
+
+    def _saving(self, *_: object) -> None:
+        """Saving edits does not bring the results up to date."""
+        for layer in self.network:
+            if layer.isModified():
+                layer.setCustomProperty(_saved_key(layer), True)
+
+
+def _saved_key(layer: QgsVectorLayer) -> str:
+    return f"stormgis/edited/{layer.id()}/{origin_of(layer).get('run', '')}"
+
+
+def _features(layer: QgsVectorLayer, ids: list[int]) -> list[QgsFeature]:
+    found = {feature.id(): feature for feature in layer.getFeatures(QgsFeatureRequest().setFilterFids(ids))}
+    return [found[fid] for fid in ids if fid in found]
+
+
+def _attributes(feature: QgsFeature) -> dict[str, Any]:
+    return dict(zip(feature.fields().names(), feature.attributes()))
