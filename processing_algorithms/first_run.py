@@ -145,11 +145,19 @@ class FirstRun:
     def _ended(self, done: bool, results: Any, then: Callable[[_Run, Any], None], again: Callable[[], None]) -> None:
         run, self.run = self.run, None
         self.timer.stop()
-        if run is None or self.closed:
-            return
-        if done:
-            then(run, results)
-        elif run.feedback.isCanceled():
+
+        def report() -> None:
+            if run is None or self.closed:
+                return
+            if done:
+                then(run, results)
+            else:
+                self._explain(run, again)
+
+        QTimer.singleShot(0, report)  # after QGIS's own "Task complete", which would cover our message
+
+    def _explain(self, run: _Run, again: Callable[[], None]) -> None:
+        if run.feedback.isCanceled():
             self.notice.say(tr("Cancelled."), {tr("Try again"): again})
         else:
             QgsMessageLog.logMessage(run.feedback.textLog(), "StormGIS", _Level.Warning, False)
@@ -168,5 +176,5 @@ class FirstRun:
         if pipes := project.mapLayer(results["OUTPUT_PIPES"]):
             if not project.crs().isValid():
                 project.setCrs(pipes.crs())
-            canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(pipes, pipes.extent()).scaled(1.2))
+            canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(pipes, pipes.extent()).scaled(1.4))
             canvas.refresh()

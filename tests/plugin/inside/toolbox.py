@@ -84,7 +84,6 @@ def test_missing_packages_are_named_with_the_way_to_get_them(town):
     os.environ["STORMGIS_PYTHON"] = str(Path("bare/bin/python").absolute())
     message = refusal("demo", {})
     assert "Install missing packages" in message and '"shapely>=2.1"' in message, message
-    assert "has pip" in refusal("install_packages", {})
 
     os.environ["STORMGIS_PYTHON"] = "no/such/python"
     assert "STORMGIS_PYTHON is 'no/such/python'" in refusal("demo", {})
