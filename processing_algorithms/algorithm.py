@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback, QgsProcessingUtils
 from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..stormgis.spec.jobs import Job
 from .arguments import setting_arguments
@@ -18,8 +19,9 @@ from .groups import InGroup
 from .help import job_help
 from .icons import icon_path
 from .outputs import check_destinations, deliver, draft_files, result_name
-from .parameters import definitions
+from .parameters import definitions, one_output
 from .sources import write_sources
+from .translation import tr
 
 
 class JobAlgorithm(InGroup, QgsProcessingAlgorithm):
@@ -34,7 +36,7 @@ class JobAlgorithm(InGroup, QgsProcessingAlgorithm):
         return self.job.name
 
     def displayName(self) -> str:
-        return self.job.title
+        return tr(self.job.title)
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
@@ -43,7 +45,7 @@ class JobAlgorithm(InGroup, QgsProcessingAlgorithm):
         return icon_path(self.job.name)
 
     def shortDescription(self) -> str:
-        return self.job.help
+        return tr(self.job.help)
 
     def shortHelpString(self) -> str:
         return job_help(self.job, self.parameterDefinitions())
@@ -51,6 +53,11 @@ class JobAlgorithm(InGroup, QgsProcessingAlgorithm):
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
         for definition in definitions(self.job):
             self.addParameter(definition)
+
+    def createCustomParametersWidget(self, parent: QWidget | None = None) -> None:
+        """QGIS asks this just before it builds its own dialog, and never for a model, a batch or a script."""
+        if self.job.layers:
+            one_output(self)
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Any:
         # The engine checks these, and names the remedy where QGIS would only say "incorrect value".

@@ -10,6 +10,7 @@ from qgis.core import QgsProcessingException
 
 from ..stormgis.spec.settings import Setting
 from .call import Call
+from .translation import tr
 
 _SWITCHES = {"yes": "true", "no": "false"}
 
@@ -27,8 +28,10 @@ def _standard(call: Call) -> list[str]:
     name, file = call.text("STANDARD"), call.text("STANDARD_FILE")
     if name and file:
         raise QgsProcessingException(
-            f"Two standards are given, '{name}' and {file}. Leave one of them blank. "
-            f'To build on the first, write extends = "{name}" in the file.'
+            tr(
+                "Two standards are given, '{name}' and {file}. Leave one of them blank. "
+                'To build on the first, write extends = "{name}" in the file.'
+            ).format(name=name, file=file)
         )
     if file or name.lower().endswith(".toml"):
         name = str(Path(file or name).resolve())

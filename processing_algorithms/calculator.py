@@ -18,23 +18,25 @@ from qgis.core import (
 
 from ..stormgis.spec.calculators import SUBJECTS, Calculator
 from ..stormgis.spec.jobs import Job, Output
-from ..stormgis.spec.units import both_labels
 from .algorithm import JobAlgorithm
 from .arguments import set_arguments
 from .call import Call
 from .engine import run_engine
 from .help import job_help
 from .outputs import asked_file, check_destinations
-from .parameters import file_destination, setting_parameter, sink_name
-
-_UNITS = "Where two units are named, the first applies unless you set Units to us."
+from .parameters import file_destination, setting_parameter, sink_name, with_unit
+from .translation import tr
 
 
 class CalculatorAlgorithm(JobAlgorithm):
     """A job with settings alone. Every parameter may be blank: the engine knows the defaults, and what it needs."""
 
     def __init__(self, calculator: Calculator) -> None:
-        inputs = tuple(replace(value, help=value.explained) for value in calculator.inputs if value.kind != "file")
+        inputs = tuple(
+            replace(value, help=replace(value, help=tr(value.help)).explained)
+            for value in calculator.inputs
+            if value.kind != "file"
+        )
         files = tuple(
             Output(file.name, file.label, file.help, file.choices) for file in calculator.inputs if file.kind == "file"
         )
@@ -48,7 +50,11 @@ class CalculatorAlgorithm(JobAlgorithm):
         return CalculatorAlgorithm(self.calculator)
 
     def shortHelpString(self) -> str:
-        return job_help(self.job, self.parameterDefinitions(), _UNITS)
+        blanks = tr(
+            "Fill in what you know, and leave the rest blank: the answer is in the log. "
+            "Where two units are named, the first applies unless you set Units to us."
+        )
+        return job_help(self.job, self.parameterDefinitions(), blanks)
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
         for value in self.job.settings:
@@ -57,8 +63,7 @@ class CalculatorAlgorithm(JobAlgorithm):
             self.addParameter(file_destination(sink_name(file.name), file, optional=True))
         for output in self.calculator.outputs:
             kind = QgsProcessingOutputNumber if output.kind == "real" else QgsProcessingOutputString
-            unit = both_labels(output.quantity)
-            self.addOutput(kind(output.name.upper(), f"{output.label} ({unit})" if unit else output.label))
+            self.addOutput(kind(output.name.upper(), with_unit(output.label, output.quantity)))
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback

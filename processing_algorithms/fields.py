@@ -18,6 +18,7 @@ from qgis.core import (
 from ..stormgis.spec.fields import MAINS, MANHOLES, NODES, PIPES, Field
 from ..stormgis.spec.jobs import Job
 from .call import Call
+from .translation import tr
 
 # The fields that have a picker. FIELDS reaches every other.
 _PICKED = {
@@ -51,22 +52,24 @@ def field_parameters(job: Job) -> Iterator[tuple[QgsProcessingParameterDefinitio
     if not any(_pickers(job)):
         return
     yield (
-        QgsProcessingParameterString("FIELDS", "Your column names", optional=True),
-        "Columns are recognised by their names and values, and the log shows which. To choose others, use the "
-        "pickers, or give ROLE=COLUMN pairs here, such as `id=ASSET_NO, diameter=DIA:in`. `id=` ignores the column.",
+        QgsProcessingParameterString("FIELDS", tr("Your column names"), optional=True),
+        tr(
+            "Columns are recognised by their names and values, and the log shows which. To choose others, use the "
+            "pickers, or give ROLE=COLUMN pairs here, such as `id=ASSET_NO, diameter=DIA:in`. `id=` ignores the column."
+        ),
     )
     for name, source, field in _pickers(job):
-        title = f"{source.capitalize()} column: {field.label}"
+        title = tr("{layer} column: {field}").format(layer=tr(source.capitalize()), field=tr(field.label))
         yield QgsProcessingParameterField(name, title, None, source.upper(), optional=True), ""
     yield (
-        QgsProcessingParameterFile("FIELDS_FILE", "Saved column names", extension="toml", optional=True),
-        "A mapping that an earlier run saved. The pickers and pairs win over it.",
+        QgsProcessingParameterFile("FIELDS_FILE", tr("Saved column names"), extension="toml", optional=True),
+        tr("A mapping that an earlier run saved. The pickers and pairs win over it."),
     )
     yield (
         QgsProcessingParameterFileDestination(
-            "OUTPUT_FIELDS", "Column names used", "TOML (*.toml)", optional=True, createByDefault=False
+            "OUTPUT_FIELDS", tr("Column names used"), "TOML (*.toml)", optional=True, createByDefault=False
         ),
-        "Saves the mapping, to edit or to use again.",
+        tr("Saves the mapping, to edit or to use again."),
     )
 
 
@@ -82,8 +85,10 @@ def field_arguments(call: Call, save_to: str | None) -> list[str]:
     for pair in pairs:
         if pair.count("=") != 1:
             raise QgsProcessingException(
-                f"Your column names (FIELDS): '{pair.strip()}' is not one ROLE=COLUMN pair. "
-                "Separate pairs by commas, as in: rim=COVER_LVL, diameter=DIA"
+                tr(
+                    "Your column names (FIELDS): '{pair}' is not one ROLE=COLUMN pair. "
+                    "Separate pairs by commas, as in: rim=COVER_LVL, diameter=DIA"
+                ).format(pair=pair.strip())
             )
     arguments = ["--field=" + "=".join(part.strip() for part in pair.split("=")) for pair in pairs]
     arguments += [

@@ -9,23 +9,26 @@ from html import escape
 from qgis.core import QgsProcessingParameterDefinition
 
 from ..stormgis.spec.jobs import Job
-
-_UNITS = (
-    "A setting left blank takes the standard's value. Where two units are named, the first applies if the "
-    "layers' CRS is in metres and the second if it is in feet, unless you set Units."
-)
+from .translation import tr
 
 
-def job_help(job: Job, parameters: Iterable[QgsProcessingParameterDefinition], units: str = _UNITS) -> str:
-    """What the job does, then what each parameter means. QGIS makes a paragraph of each line."""
+def job_help(job: Job, parameters: Iterable[QgsProcessingParameterDefinition], blanks: str = "") -> str:
+    """What the job does, what blank gives, and what each parameter means. QGIS makes a paragraph of each line."""
+    blanks = blanks or tr(
+        "A setting left blank takes the value of the standard, or of the run that made the pipes. Where that has none, "
+        "it is not applied. A result's table `stormgis_settings` lists each value used, and its source.\n"
+        "Where two units are named, the first applies if the layers' CRS is in metres and the second if it is in "
+        "feet, unless you set Units."
+    )
     basic: list[str] = []
     advanced: list[str] = []
     for parameter in parameters:
         if parameter.help():
             hidden = parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced
             line = f"<b>{_html(parameter.description())}</b>: {_html(parameter.help())}"
-            (advanced if hidden else basic).append(line)
-    return "\n".join([_html(job.help), units, *basic, "<h3>Advanced parameters</h3>", *advanced])
+            (advanced if hidden and not parameter.isDestination() else basic).append(line)
+    heading = [f"<h3>{tr('Advanced parameters')}</h3>"] if advanced else []
+    return "\n".join([_html(tr(job.help)), _html(blanks), *basic, *heading, *advanced])
 
 
 def _html(text: str) -> str:

@@ -19,29 +19,41 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..stormgis.spec.fields import LAYERS, Layer
+from ..stormgis.spec.fields import LAYERS
 from ..stormgis.spec.jobs import Input, Output
 from .call import Call, file_of
 from .carried import Rows, attach_settings, read_settings, write_settings
 from .geopackage import attribute_fields, copy_features, open_layer, own_columns
-from .loading import apply_style, present, style_of
+from .loading import Loading
 from .parameters import sink_name
+from .styling import Styles, read_styles
+from .translation import tr
 
 
 def check_destinations(call: Call) -> None:
     """Refuse, before any work, a file that cannot be written or that would overwrite what the run needs."""
-    taken = {_input_file(call, source): f"the input {source.label}" for source in call.job.inputs}
+    taken = {
+        _input_file(call, source): tr("the input {name}").format(name=tr(source.label)) for source in call.job.inputs
+    }
+    project = call.context.project()
+    layers = project.mapLayers().values() if project is not None else ()
+    edited = {file_of(one): one.name() for one in layers if isinstance(one, QgsVectorLayer) and one.isEditable()}
     for definition in call.algorithm.destinationParameterDefinitions():
         path, label = asked_file(call, definition.name()), definition.description()
         if path is None:
             continue
         if path in taken:
-            raise QgsProcessingException(f"{label}: {path} is also {taken[path]}. Choose another file.")
+            refusal = tr("{output}: {path} is also {other}. Choose another file.")
+            raise QgsProcessingException(refusal.format(output=label, path=path, other=taken[path]))
+        if path in edited:
+            refusal = tr("{output}: {path} is being edited, as '{layer}'. Stop editing it, or choose another file.")
+            raise QgsProcessingException(refusal.format(output=label, path=path, layer=edited[path]))
         if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-            raise QgsProcessingException(
-                f"{label}: {path} cannot be written. Choose a file in a folder that exists and that you may write to."
+            refusal = tr(
+                "{output}: {path} cannot be written. Choose a file in a folder that exists and that you may write to."
             )
-        taken[path] = f"the output {label}"
+            raise QgsProcessingException(refusal.format(output=label, path=path))
+        taken[path] = tr("the output {name}").format(name=label)
 
 
 def _input_file(call: Call, source: Input) -> Path | None:
@@ -72,14 +84,22 @@ def deliver(call: Call, result: Path, drafts: dict[str, Path]) -> dict[str, str 
     if whole:
         _copy_folder(result.parent, whole.parent)
     outputs = {"OUTPUT": str(whole) if whole else None}
-    settings = read_settings(result) if call.job.layers else []
-    for kind in (LAYERS[name] for name in call.job.layers):
-        outputs[sink_name(kind.stored)] = _deliver_layer(call, kind, open_layer(result, kind.stored), settings)
+    loading, tables = Loading(call), [LAYERS[name].stored for name in call.job.layers]
+    settings, styles = (read_settings(result), read_styles(result)) if tables else ([], {})
+    for table in tables:
+        destination = outputs[sink_name(table)] = _deliver_layer(call, result, table, styles.get(table), settings)
+        if destination:
+            loading.expect(call.context, destination, styles[table])
+    if whole and tables and not any(call.parameters.get(sink_name(table)) for table in tables):
+        loading.expect_whole(call.context, whole)
     for file in call.job.files:
-        outputs[sink_name(file.name)] = _deliver_file(call, file, drafts.get(file.name) or file.next_to(result))
+        draft = drafts.get(file.name) or file.next_to(result)
+        if destination := _deliver_file(call, file, draft):
+            loading.expect(call.context, destination, None)
+        outputs[sink_name(file.name)] = destination
     if not any(outputs.values()):
-        usual = call.job.output.suffixes[0]
-        call.feedback.pushWarning(f"No output was asked for, so nothing was kept. Set OUTPUT to a {usual} file.")
+        warning = tr("No output was asked for, so nothing was kept. Set OUTPUT to a {suffix} file.")
+        call.feedback.pushWarning(warning.format(suffix=call.job.output.suffixes[0]))
     return outputs
 
 
@@ -101,41 +121,42 @@ def _copy_folder(source: Path, target: Path) -> None:
                     (target / f"{copy.name}{suffix}").unlink(missing_ok=True)
     except OSError as error:
         raise QgsProcessingException(
-            f"The result cannot be written to {target}: {error.strerror}. Close the old result where it is "
-            "open, or choose another file."
+            tr(
+                "The result cannot be written to {folder}: {cause}. Close the old result where it is "
+                "open, or choose another file."
+            ).format(folder=target, cause=error.strerror)
         ) from None
 
 
-def _deliver_layer(call: Call, kind: Layer, layer: QgsVectorLayer | None, settings: Rows) -> str | None:
-    name, key = kind.stored, sink_name(kind.stored)
+def _deliver_layer(call: Call, result: Path, name: str, styles: Styles | None, settings: Rows) -> str | None:
+    key = sink_name(name)
     if not call.parameters.get(key):
         return None
-    path = asked_file(call, key)
-    if layer is None:
-        call.feedback.pushInfo(f"This result has no {name} layer.")
+    path, layer = asked_file(call, key), open_layer(result, name)
+    if layer is None or styles is None:
+        call.feedback.pushInfo(tr("This result has no {name} layer.").format(name=name))
         if path and path.exists():  # an earlier run's features must not pass for this one's
             empty = (QgsFields(), QgsWkbTypes.Type.Unknown)
             call.algorithm.parameterAsSink(call.parameters, key, call.context, *empty)
         return None
     destination = _fill_sink(call, key, layer, path)
-    style = style_of(layer)
     if path is None and (temporary := _temporary_layer(call, destination)) is not None:
-        apply_style(temporary, style)
+        styles.apply(temporary)
         if name == "pipes":
             attach_settings(temporary, settings)
     elif path and path.suffix.lower() == ".gpkg":
         saved = open_layer(path, path.stem)
         if saved is not None:
-            apply_style(saved, style)
-            saved.saveStyleToDatabase(name, "", True, "")
+            styles.save(saved)
         if name == "pipes":
             write_settings(path, settings)
     elif name == "pipes":
         call.feedback.pushWarning(
-            "These pipes do not carry their settings and rainfall to the next job, as a temporary layer or "
-            "a GeoPackage file does. Give the settings again there."
+            tr(
+                "These pipes do not carry their settings and rainfall to the next job, as a temporary layer or "
+                "a GeoPackage file does. Give the settings again there."
+            )
         )
-    present(call, destination, kind.name, style)
     return destination
 
 
@@ -166,8 +187,8 @@ def _deliver_file(call: Call, file: Output, draft: Path) -> str | None:
         destination = str(call.algorithm.parameterAsOutputLayer(call.parameters, key, call.context))
         driver = QgsRasterFileWriter.driverForExtension(Path(destination).suffix)
         if gdal.Translate(destination, str(draft), format=driver or "GTiff") is None:
-            raise QgsProcessingException(f"The {file.label} cannot be written to {destination}. Choose a .tif file.")
-        present(call, destination, "dem", None)
+            refusal = tr("The {output} cannot be written to {path}. Choose a .tif file.")
+            raise QgsProcessingException(refusal.format(output=tr(file.label), path=destination))
         return destination
     path = asked_file(call, key)
     if path is None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingAlgorithm,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -23,6 +24,7 @@ from ..stormgis.spec.jobs import Input, Job, Output
 from ..stormgis.spec.settings import STANDARDS, Setting
 from ..stormgis.spec.units import both_labels
 from .fields import field_parameters
+from .translation import tr
 
 GEOMETRIES = {
     "point": QgsProcessing.SourceType.TypeVectorPoint,
@@ -41,13 +43,15 @@ def definitions(job: Job) -> Iterator[QgsProcessingParameterDefinition]:
     """Every parameter of the job, in the order of its dialog."""
     yield from map(_input, job.inputs)
     yield _described(
-        _choice("STANDARD", "Design standard", STANDARDS),
-        "Gives every setting that is left blank. With none, the settings that came with the pipes apply, "
-        "or else `generic`.",
+        _choice("STANDARD", tr("Design standard"), STANDARDS),
+        tr(
+            "Gives every setting that is left blank. With none, the settings that came with the pipes apply, "
+            "or else `generic`."
+        ),
     )
     yield _described(
-        QgsProcessingParameterFile("STANDARD_FILE", "Your own standard", extension="toml", optional=True),
-        "A TOML file of settings, in place of a built-in standard.",
+        QgsProcessingParameterFile("STANDARD_FILE", tr("Your own standard"), extension="toml", optional=True),
+        tr("A TOML file of settings, in place of a built-in standard."),
         advanced=True,
     )
     yield from map(setting_parameter, job.settings)
@@ -55,21 +59,36 @@ def definitions(job: Job) -> Iterator[QgsProcessingParameterDefinition]:
     yield from (_described(parameter, help, advanced=True) for parameter, help in field_parameters(job))
 
 
+def one_output(algorithm: QgsProcessingAlgorithm) -> None:
+    """Leave the whole result as the way to get the layers: a dialog cannot put outputs under Advanced."""
+    flag = QgsProcessingParameterDefinition.Flag
+    for parameter in algorithm.destinationParameterDefinitions():
+        if parameter.type() == QgsProcessingParameterFeatureSink.typeName():
+            parameter.setFlags(parameter.flags() | flag.FlagHidden)
+        elif parameter.name() == "OUTPUT":
+            parameter.setFlags(parameter.flags() & ~flag.FlagOptional)
+            parameter.setCreateByDefault(True)
+
+
 def _input(source: Input) -> QgsProcessingParameterDefinition:
-    name, optional = source.name.upper(), not source.required
+    name, label, optional = source.name.upper(), tr(source.label), not source.required
     if source.kind in GEOMETRIES:
         types = [GEOMETRIES[source.kind]]
-        parameter = QgsProcessingParameterFeatureSource(name, source.label, types, optional=optional)
+        parameter = QgsProcessingParameterFeatureSource(name, label, types, optional=optional)
     elif source.kind == "raster":
-        parameter = QgsProcessingParameterRasterLayer(name, source.label, optional=optional)
+        parameter = QgsProcessingParameterRasterLayer(name, label, optional=optional)
     else:
-        parameter = QgsProcessingParameterFile(name, source.label, optional=optional)
-    return _described(parameter, source.help, source.advanced)
+        parameter = QgsProcessingParameterFile(name, label, optional=optional)
+    return _described(parameter, tr(source.help), source.advanced)
+
+
+def with_unit(label: str, quantity: str) -> str:
+    unit = both_labels(quantity)
+    return f"{tr(label)} ({unit})" if unit else tr(label)
 
 
 def setting_parameter(setting: Setting) -> QgsProcessingParameterDefinition:
-    name, unit = setting.name.upper(), both_labels(setting.quantity)
-    label = f"{setting.label} ({unit})" if unit else setting.label
+    name, label = setting.name.upper(), with_unit(setting.label, setting.quantity)
     if setting.kind == "number":
         parameter = QgsProcessingParameterNumber(name, label, QgsProcessingParameterNumber.Type.Double, optional=True)
         # The range depends on the units, so the engine checks it. This only starts the spin box at zero.
@@ -81,18 +100,19 @@ def setting_parameter(setting: Setting) -> QgsProcessingParameterDefinition:
         parameter = _choice(name, label, ("yes", "no"))
     else:
         parameter = QgsProcessingParameterString(name, label, optional=True)
-    pairs = both_labels(setting.by)
-    help = f"{setting.help} The first of a pair is in {pairs}." if pairs else setting.help
+    help = tr(setting.help)
+    if pairs := both_labels(setting.by):
+        help += " " + tr("The first of a pair is in {unit}.").format(unit=pairs)
     return _described(parameter, help, setting.advanced)
 
 
 def _outputs(job: Job) -> Iterator[QgsProcessingParameterDefinition]:
     for layer in (LAYERS[name] for name in job.layers):
         geometry = GEOMETRIES[layer.geometry]
-        yield QgsProcessingParameterFeatureSink(sink_name(layer.stored), layer.label, geometry, optional=True)
+        yield QgsProcessingParameterFeatureSink(sink_name(layer.stored), tr(layer.label), geometry, optional=True)
     for file in job.files:
         if file.suffixes == (".tif",):
-            yield QgsProcessingParameterRasterDestination(sink_name(file.name), file.label, optional=True)
+            yield QgsProcessingParameterRasterDestination(sink_name(file.name), tr(file.label), optional=True)
         else:
             yield file_destination(sink_name(file.name), file, optional=True)
     yield file_destination("OUTPUT", job.output, optional=bool(job.layers))
@@ -101,9 +121,9 @@ def _outputs(job: Job) -> Iterator[QgsProcessingParameterDefinition]:
 def file_destination(name: str, file: Output, optional: bool) -> QgsProcessingParameterDefinition:
     formats = ";;".join(f"{'GeoPackage' if end == '.gpkg' else end[1:].upper()} (*{end})" for end in file.suffixes)
     parameter = QgsProcessingParameterFileDestination(
-        name, file.label, formats, optional=optional, createByDefault=not optional
+        name, tr(file.label), formats, optional=optional, createByDefault=not optional
     )
-    return _described(parameter, file.help)
+    return _described(parameter, tr(file.help))
 
 
 def _choice(name: str, label: str, options: Sequence[str]) -> QgsProcessingParameterDefinition:

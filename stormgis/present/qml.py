@@ -116,20 +116,28 @@ def label(
     return element("rule", settings, description=name, filter=where, scalemindenom=nearest, scalemaxdenom=farthest)
 
 
-def document(renderer: Element, labels: list[Element], aliases: Mapping[str, str]) -> str:
-    """The text of a QML file."""
+def document(renderer: Element, labels: list[Element], aliases: Mapping[str, str], name: str, tip: str) -> str:
+    """The text of a QML file. `name` is the expression that names a feature, and `tip` its map tip."""
     named = [element("alias", field=field, name=alias) for field, alias in aliases.items()]
     root = element(
         "qgis",
         renderer,
         *([element("labeling", element("rules", *labels), type="rule-based")] if labels else []),
         element("aliases", *named),
+        _text("previewExpression", name),
+        _text("mapTip", tip),
         version="3.22.0",
-        styleCategories="Symbology|Labeling|Fields",
+        styleCategories="LayerConfiguration|Symbology|Labeling|Fields|MapTips",
         labelsEnabled=int(bool(labels)),
     )
     indent(root, " ")
     return f"<!DOCTYPE qgis>\n{tostring(root, encoding='unicode')}\n"
+
+
+def _text(tag: str, text: str) -> Element:
+    node = Element(tag)
+    node.text = text
+    return node
 
 
 def _symbols(symbols: Iterable[Element]) -> Element:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from xml.etree.ElementTree import Element
 
 from ..spec.fields import LAYERS
@@ -30,12 +30,25 @@ from .symbols import (
     marker,
     stroke,
 )
+from .tips import display_name, map_tip
+from .value_styles import by_value, scales
 
 
 def style(layer: str, units: Units, columns: Sequence[str]) -> str:
     """The QML for a layer that was written with these columns, in these units."""
-    aliases = {field.name: field.alias(units) for field in LAYERS[layer].fields if field.name in columns}
-    return document(*LOOKS[layer](Columns(columns, units)), aliases)
+    column = Columns(columns, units)
+    return _document(layer, column, LOOKS[layer](column))
+
+
+def other_styles(layer: str, units: Units, columns: Sequence[str], filled: Collection[str]) -> dict[str, str]:
+    """The QML of each style to switch to, by its name. `filled` are the columns that hold a value."""
+    offered = (scale for scale in scales(layer, units) if all(name in filled for name in scale.needs))
+    return {scale.name: _document(layer, Columns(columns, units), by_value(layer, scale)) for scale in offered}
+
+
+def _document(layer: str, column: Columns, look: Look) -> str:
+    aliases = {field.name: field.alias(column.units) for field in LAYERS[layer].fields if field.name in column.names}
+    return document(*look, aliases, display_name(layer, column), map_tip(layer, column))
 
 
 def _pipes(column: Columns) -> Look:
