@@ -28,6 +28,12 @@ def test_the_plugin_has_the_engines_version():
 
 
 def test_what_qgis_loads_is_python_3_9():
-    loaded = ["__init__.py", "processing_algorithms/*.py", "stormgis/__init__.py", "stormgis/spec/*.py"]
+    loaded = [
+        "__init__.py",
+        "processing_algorithms/*.py",
+        "stormgis/request.py",
+        "stormgis/__init__.py",
+        "stormgis/spec/**/*.py",
+    ]
     for path in (path for pattern in loaded for path in ROOT.glob(pattern)):
         ast.parse(path.read_text(encoding="utf-8"), path.name, feature_version=(3, 9))

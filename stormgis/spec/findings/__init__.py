@@ -1,0 +1,23 @@
+"""Everything that a job can find in the data or the design. A broken criterion has its setting's name."""
+
+from . import data, loads, models, pumps, sewers, streets, water
+from .records import Finding
+
+__all__ = ["FINDINGS", "Finding"]
+
+_GROUPS = (
+    data.GEOMETRY,
+    data.VALUES,
+    loads.RUNOFF,
+    sewers.CRITERIA,
+    sewers.FLOW,
+    sewers.SEWERS,
+    streets.STREETS,
+    pumps.PUMPS,
+    sewers.LAYOUT,
+    sewers.COSTS,
+    models.MODEL,
+    models.IMPORTED,
+    water.WATER,
+)
+FINDINGS = {finding.code: finding for group in _GROUPS for finding in group}
