@@ -13,16 +13,22 @@ from .columns import as_number, as_text, fitted, is_same, plain, record_of, reco
 from .matching import Notes, Pair, cell
 from .targets import Target
 
+LAID = ("diameter", "invert_up", "invert_dn")  # filled in without `governs`, the engine takes these as inferred
+_WITHHELD = object()
 _TWO_ENDED = ("from_id", "to_id", "jump")  # and all that end in _up or _dn
 
 
 class Changes:
-    """`values` are by feature and column. `unmarked` are the inputs that a later job will take as typed."""
+    """`values` are by feature and column. `unmarked` are the inputs that a later job will take as typed.
+
+    Any `governs` is written wherever a size or an invert is, so that later jobs know these as designed.
+    """
 
     def __init__(
         self, layer: QgsVectorLayer, targets: list[Target], replace: bool, units: Units | None, notes: Notes
     ) -> None:
         self.layer, self.targets, self.replace, self.units, self.notes = layer, targets, replace, units, notes
+        self.governs: Target | None = None
         self.values: dict[int, dict[str, Any]] = {}
         self.counts: Counter[str] = Counter()
         self.unmarked: set[str] = set()
@@ -39,6 +45,9 @@ class Changes:
                 self.notes.add(tr("Values at its ends left alone: one of them could not be written"), pair.own)
             found = [(target, value) for target, value in found if target not in ends]
         written = [(target, value) for target, value in found if value not in (None, _WITHHELD)]
+        if self.governs and any(target.field.name in LAID for target, _ in written):
+            why = fitted(as_text(cell(pair.result, "governs")), self.governs.column)
+            written += [(self.governs, why)] if why else []
         if written:
             values = {target.column.name(): value for target, value in written}
             self.counts.update(list(values))
@@ -112,9 +121,9 @@ class Changes:
 
     def _edit(self) -> None:
         layer = self.layer
-        for target in self.targets:
+        for target in filter(None, (*self.targets, self.governs)):
             name = target.column.name()
-            if target.is_new and self.counts[name]:
+            if self.counts[name] and name not in layer.fields().names():
                 if not layer.addAttribute(target.column):
                     fault = tr("The column {column} cannot be added to '{name}'. Name one that it has.")
                     raise QgsProcessingException(fault.format(column=name, name=layer.name()))
@@ -124,9 +133,6 @@ class Changes:
         for feature, values in self.values.items():
             if not layer.changeAttributeValues(feature, {index[name]: value for name, value in values.items()}):
                 raise read_only(layer)
-
-
-_WITHHELD = object()
 
 
 def read_only(layer: QgsVectorLayer) -> QgsProcessingException:

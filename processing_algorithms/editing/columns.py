@@ -21,6 +21,8 @@ else:
     TEXT = _Type.String
 
 _TYPES = {"real": _Type.Double, "integer": _Type.Int, "text": TEXT, "switch": _Type.Bool, "maybe": _Type.Bool}
+_IN_SHAPEFILE = {"text": (TEXT, 254, 0), "real": (_Type.Double, 20, 10)}
+_WIDEST = ("text", "string", "double precision", "double", "int4", "integer", "int", "boolean", "bool")
 _BITS = {"int2": 16, "smallint": 16}
 
 
@@ -28,12 +30,20 @@ def is_shapefile(layer: QgsVectorLayer) -> bool:
     return bool(layer.storageType() == "ESRI Shapefile")
 
 
-def new_column(name: str, field: Field, in_shapefile: bool = False) -> QgsField:
-    if not in_shapefile:
-        return QgsField(name, _TYPES[field.kind])
-    if field.kind == "text":
-        return QgsField(name, TEXT, len=254)
-    return QgsField(name, _Type.Double, len=23, prec=10) if field.kind == "real" else QgsField(name, _Type.Int, len=9)
+def new_column(name: str, field: Field, layer: QgsVectorLayer | None = None) -> QgsField:
+    """The widest column of the field's kind that the layer's format has."""
+    column = QgsField(name, _TYPES[field.kind])
+    if layer is None:
+        return column
+    if is_shapefile(layer):
+        kind, length, decimals = _IN_SHAPEFILE.get(field.kind, (_Type.Int, 9, 0))
+        return QgsField(name, kind, len=length, prec=decimals)
+    # A database makes the column from the name of its type, and saving fails unless the length is as it reports it.
+    native = {one.mTypeName: one for one in layer.dataProvider().nativeTypes() if one.mType == column.type()}
+    if widest := next((name for name in (*_WIDEST, *native) if name in native), ""):
+        column.setTypeName(widest)
+        column.setLength(min(native[widest].mMaxLen, 0) if layer.providerType() == "postgres" else 0)
+    return column
 
 
 def alias(field: Field, units: Units) -> str:

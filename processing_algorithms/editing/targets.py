@@ -11,7 +11,7 @@ from qgis.core import QgsFeature, QgsField, QgsFields, QgsProcessingException, Q
 from ...stormgis.spec.fields import Field
 from ...stormgis.spec.units import COLUMN_UNITS, QUANTITIES, Units
 from ..translation import tr
-from .columns import alias, as_number, is_shapefile, new_column, plain, record_of, units_in
+from .columns import alias, as_number, as_text, is_shapefile, new_column, plain, record_of, units_in
 from .matching import Pair, cell
 
 _AGREE = 1.25  # our own limit. No two units that a column might be in are closer than mgd and ft³/s, at 1.55
@@ -63,8 +63,10 @@ def target_of(
     if not colon or choice.lower() in columns:
         name, unit = choice or field.name, ""
     is_new, is_ours = name.lower() not in columns, name.lower() == field.name
-    column = new_column(name, field, is_shapefile(layer)) if is_new else columns[name.lower()]
+    column = new_column(name, field, layer) if is_new else columns[name.lower()]
     _check_column(layer, column, is_new)
+    if field.choices and not (is_new or choice):
+        _check_words(field, column.name(), pairs)
 
     if unit:
         size = _size_of(unit, field)
@@ -114,6 +116,17 @@ def _check_column(layer: QgsVectorLayer, column: QgsField, is_new: bool) -> None
     else:
         return
     raise QgsProcessingException(fault.format(column=name, longest=longest))
+
+
+def _check_words(field: Field, name: str, pairs: list[Pair]) -> None:
+    """A town's STATUS says whether a pipe is in use, and ours whether it passes."""
+    if others := {as_text(pair.own[name]) for pair in pairs} - {"", *field.choices}:
+        raise QgsProcessingException(
+            tr(
+                "Your column {column} holds other words than {field} does, such as '{word}'. Under 'Your column "
+                "names', give {field}= and a new name, or {field}={column} to use it anyway."
+            ).format(column=name, field=field.name, word=min(others))
+        )
 
 
 def _check_unit(field: Field, name: str, pairs: list[Pair], given: Units) -> None:

@@ -6,7 +6,6 @@ from collections import Counter
 from typing import Any
 
 from qgis.core import (
-    QgsFeature,
     QgsFeatureRequest,
     QgsProcessing,
     QgsProcessingAlgorithm,
@@ -26,9 +25,9 @@ from qgis.core import (
 
 from ...stormgis.spec.fields import LAYERS, Field, Layer
 from ..translation import tr
-from .changes import Changes, read_only
+from .changes import LAID, Changes, read_only
 from .columns import as_text
-from .matching import Notes, match
+from .matching import Notes, cell, match
 from .targets import Target, chosen_columns, recorded_units, target_of
 from .tool import Tool
 
@@ -94,13 +93,15 @@ class WriteResults(Tool):
         targets = [target_of(layer, field, chosen.get(field.name, ""), pairs, given, units) for field in fields]
         _check_apart(targets)
         changes = Changes(layer, targets, self.parameterAsBoolean(parameters, "REPLACE", context), units, notes)
+        if units and any(field.name in LAID for field in fields) and source.fields().lookupField("governs") >= 0:
+            changes.governs = target_of(layer, _fields(kind, source, ["governs"])[0], "", pairs, given, units)
         for pair in pairs:
             changes.add(pair)
         if feedback.isCanceled():
             return {}
         if changes.values:
             changes.write()
-        _report(changes, own, len(results) - len(pairs), feedback)
+        _report(changes, len(results) - len(pairs), feedback)
         return {"CHANGED": len(changes.values), "UNMATCHED": len(own) - len(pairs)}
 
 
@@ -139,7 +140,7 @@ def _check_apart(targets: list[Target]) -> None:
             raise QgsProcessingException(tr("Two fields go to {column}. Give each its own.").format(column=name))
 
 
-def _report(changes: Changes, own: list[QgsFeature], spare: int, feedback: QgsProcessingFeedback) -> None:
+def _report(changes: Changes, spare: int, feedback: QgsProcessingFeedback) -> None:
     layer = changes.layer
     for target in changes.targets:
         name = target.column.name()
@@ -150,23 +151,17 @@ def _report(changes: Changes, own: list[QgsFeature], spare: int, feedback: QgsPr
         feedback.pushInfo(line)
     if spare:
         feedback.pushInfo(tr("Features of the result that were not used: {count}").format(count=spare))
-    label = _label_column(layer, own)
+    label = "id" if layer.fields().lookupField("id") >= 0 else layer.displayField()
     for reason, features in changes.notes.features.items():
-        names = [(label and as_text(one[label])) or f"$id {one.id()}" for one in features[:_NAMED]]
+        names = [as_text(cell(one, label)) or f"$id {one.id()}" for one in features[:_NAMED]]
         more = ", …" if len(features) > _NAMED else ""
         feedback.pushWarning(f"{reason} ({len(features)}): {', '.join(names)}{more}")
     if changes.unmarked:
         feedback.pushWarning(
             tr(
                 "'{name}' cannot record that StormGIS filled in {columns}. A later job that reads them takes them as "
-                "typed by you, and before any like column of another name. Clear them to have them found again."
+                "typed by you, and prefers them to other columns of that meaning. Clear them to have them found again."
             ).format(name=layer.name(), columns=", ".join(sorted(changes.unmarked)))
         )
     if changes.values:
         feedback.pushInfo(tr("Nothing is saved yet. Save the edits of '{name}', or undo.").format(name=layer.name()))
-
-
-def _label_column(layer: QgsVectorLayer, own: list[QgsFeature]) -> str:
-    """The column by which QGIS names the layer's features, or else `id`."""
-    names = own[0].fields().names() if own else []
-    return next((name for name in names if name.lower() == "id"), layer.displayField() if own else "")

@@ -63,3 +63,15 @@ def test_bad_input_fails_with_its_remedy_and_no_file(qgis_process, town, tmp_pat
     assert "'si'" in done.stdout + done.stderr
     assert "Traceback" not in done.stdout + done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_an_example_model_takes_streets_to_a_report(qgis_process, town, tmp_path):
+    streets = f"STREETS={town}/demo_town.gpkg|layername=pipes"
+    given = [streets, f"DEM={town}/demo_dem.tif", f"IDF={town}/demo_idf.csv", "RETURN_PERIOD=10", "STANDARD=conndot"]
+    outputs = [f"design:Result={tmp_path}/design.gpkg", f"report:Report={tmp_path}/design.html"]
+    done = qgis_process("run", "stormgis:streets_to_report", "--", *given, *outputs, cwd=tmp_path)
+    assert done.returncode == 0, done.stdout + done.stderr
+    pipes = geopandas.read_file(tmp_path / "design.gpkg", layer="pipes")
+    assert (pipes.q_full >= pipes.q_design).all() and pipes.q_design.max() > 0
+    report = (tmp_path / "design.html").read_text(encoding="utf-8")
+    assert "conndot" in report.lower() and all(name in report for name in pipes.id)
