@@ -21,6 +21,15 @@ def spans(start: Array, count: Array) -> tuple[Array, Array]:
     return owner, np.arange(len(owner)) + (start - np.cumsum(count) + count)[owner]
 
 
+def numbered(count: Array) -> tuple[Array, Array]:
+    """For groups of these sizes laid end to end: each item's group, and its place in that from 0.
+
+    >>> numbered(np.array([2, 1]))
+    (array([0, 0, 1]), array([0, 1, 0]))
+    """
+    return spans(np.zeros_like(count), count)
+
+
 def total(group: Array, values: Array, size: int) -> Array:
     """The sum of the values in each of `size` groups."""
     return np.bincount(group, values, size).astype(float, copy=False)

@@ -2,8 +2,8 @@
 
 from pytest import approx
 
+from stormgis.files.choices import Choices
 from stormgis.files.rainfall import read_rainfall
-from stormgis.files.standards import Choices
 
 # One storm in round numbers. Its depths are 10, 24 and 36 mm in 2 years, and 15, 36 and 54 mm in 10.
 STORM = {2: {5: 120, 30: 48, 120: 18}, 10: {5: 180, 30: 72, 120: 27}}

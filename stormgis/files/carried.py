@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from contextlib import closing
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import pandas as pd
 
@@ -15,7 +13,8 @@ from ..spec.errors import InputError
 from ..spec.resolved import Settings
 from ..spec.settings import SETTINGS
 from ..spec.units import MINUTE, Units
-from .checking import from_si
+from .datasets import read_only
+from .setting_values import from_si
 from .standards import Sheet
 from .swmm.kept import Kept, read_kept
 
@@ -45,7 +44,7 @@ class Carried:
 def read_carried(path: str) -> Carried:
     """Nothing, unless the file is a result."""
     try:
-        with closing(sqlite3.connect(f"{Path(path).resolve().as_uri()}?mode=ro", uri=True)) as database:
+        with read_only(path) as database:
             rows = database.execute(f"SELECT name, value, source FROM {TABLE}").fetchall()
     except (sqlite3.Error, OSError, ValueError):
         return Carried()

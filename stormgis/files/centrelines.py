@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
+from ..spec.wording import counted
 from .layers import Source
 from .values import mostly, numbers, texts
 from .vocabulary import plain
@@ -39,7 +40,8 @@ def read_storeys(source: Source) -> Array:
         else:
             continue
         if found.any():
-            log.info("%s: %s puts %d streets above or below the others.", source.label, name, (found != 0).sum())
+            some = counted((found != 0).sum(), "[street|streets]")
+            log.info("%s: %s puts %s above or below the others.", source.label, name, some)
         target = numbered if key in _NUMBERED else marked
         target[found != 0] = found[found != 0]
     return np.where(numbered != 0, numbered, marked)

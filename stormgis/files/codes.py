@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..arrays import Array
 from ..network.table import END_IDS, known
+from ..spec.wording import counted
 from .draft import Draft
 from .matching import Match
 from .values import mostly, texts
@@ -35,7 +36,9 @@ def read_words(draft: Draft, role: str) -> None:
         if ours and text.lower() in choices:
             return text.lower()
         word = codes.get(word, text.lower() if text.lower() in choices else word)
-        return word if word in choices else "" if word in NOTHING else "?"
+        if word in choices:
+            return word
+        return "" if word in NOTHING else "?"
 
     def fault(match: Match) -> str:
         if match.column == role:
@@ -70,9 +73,10 @@ def read_left_out(draft: Draft) -> None:
                 draft.used.setdefault(role, match)
                 table.left_out[hit] = reason
                 values = ", ".join(pd.unique(texts(draft.column(match)[hit]))[:5])
+                some = counted(hit.sum(), "[feature is|features are]")
                 draft.note(
-                    f"{hit.sum()} feature(s) are left out, since {match.column} is {values}. "
-                    f"To keep them, give {draft.remedy(role, '')}"
+                    f"{some} left out, since {match.column} is {values}. "
+                    f"To keep such features, give {draft.remedy(role, '')}"
                 )
     table.aside = known(table.left_out)
 
@@ -109,7 +113,8 @@ def _no_end_ids(pipes: Draft, role: str, ids: Array, match: Match) -> str:
 def _read_own_ids(draft: Draft, mentioned: Array) -> None:
     options = draft.options("id")
     if len(options) < 2:
-        return read_words(draft, "id")
+        read_words(draft, "id")
+        return
     ids = {match: pd.Index(texts(draft.column(match))) for match in options}
     mentions = {match: int((names.isin(mentioned) & (names != "")).sum()) for match, names in ids.items()}
     # A row number matches some ids by chance, so it must match far more than a column that is named as an id.
@@ -123,7 +128,6 @@ def _read_own_ids(draft: Draft, mentioned: Array) -> None:
 
     if best := draft.pick("id", fault):
         draft.table.id = ids[best].to_numpy(object)
-    return None
 
 
 def _part_collisions(structures: Sequence[Draft]) -> None:
@@ -134,8 +138,6 @@ def _part_collisions(structures: Sequence[Draft]) -> None:
         table.own_id = table.id
         if len(taken) and (clash := pd.Index(table.id).isin(taken) & known(table.id)).any():
             table.id = np.where(clash, table.id + f"_{number}", table.id)
-            draft.note(
-                f"{clash.sum()} id(s) are also in another layer, and are renamed, as in {table.id[clash][0]}.",
-                logging.WARNING,
-            )
+            some = counted(clash.sum(), "[id is|ids are] also in another layer, and [is|are] renamed")
+            draft.note(f"{some}, as in {table.id[clash][0]}.", logging.WARNING)
         taken = np.concatenate([taken, table.own_id])

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+import sqlite3
 import zipfile
+from contextlib import closing
 from pathlib import Path, PurePosixPath
 
 from pyogrio.util import vsi_path
@@ -58,6 +60,11 @@ def check_name(path: str) -> None:
     """pyogrio reads a path as a URL, and would open another file than the one that is meant."""
     if not path.endswith(".zip") and vsi_path(path) != path:
         raise InputError(f"The path {path} cannot be used, since it has a '!' or a ';'. Rename the file or folder.")
+
+
+def read_only(path: str) -> closing[sqlite3.Connection]:
+    """A GeoPackage as a database."""
+    return closing(sqlite3.connect(f"{Path(path).resolve().as_uri()}?mode=ro", uri=True))
 
 
 def check_all_read(path: str, count: int) -> None:

@@ -15,11 +15,12 @@ from ..network.findings import Findings
 from ..network.lines import ends, single_lines
 from ..network.table import Table
 from ..spec.errors import InputError
-from ..spec.units import Units
+from ..spec.units import COLUMN_UNITS, Units
+from ..spec.wording import counted
 from .derived import Record
 from .layers import Source
 from .matching import ROLES, Match, candidates
-from .notation import UNITS, Amounts, amounts
+from .notation import Amounts, amounts
 from .values import limits, texts
 
 log = logging.getLogger("stormgis")
@@ -113,7 +114,7 @@ class Draft:
     def unit(self, role: str, match: Match) -> float:
         """The size in SI of a bare number's unit."""
         quantity = self.roles[role].quantity
-        return UNITS[quantity][match.unit] if match.unit else self.units.factor(quantity)
+        return COLUMN_UNITS[quantity][match.unit] if match.unit else self.units.factor(quantity)
 
     def amounts(self, role: str, match: Match) -> Amounts:
         key = (match.column, self.roles[role].quantity, limits(role)[1] / self.unit(role, match))
@@ -140,7 +141,8 @@ class Draft:
     def report_missing(self, role: str, where: Array) -> None:
         if where.any():
             marks = " or ".join(pd.unique(texts(self.column(self.used[role])[where]))[:4])
-            self.note(f"{self.used[role].column} is {marks} on {where.sum()} feature(s), which is taken as missing.")
+            some = counted(where.sum(), "[feature|features]")
+            self.note(f"{self.used[role].column} is {marks} on {some}, which is taken as missing.")
 
     def reject(self, role: str, where: Array, why: Array | str) -> None:
         self.table.unread = self.table.unread | where

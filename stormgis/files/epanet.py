@@ -31,7 +31,7 @@ from ..spec.errors import InputError
 from ..spec.fields import MAINS, NODES
 from ..spec.units import ACRE, DAY, FLOW_UNITS, FOOT, Units
 from .imported import LARGEST
-from .swmm.placing import place_rest
+from .placing import place_rest
 from .text import decode, read_bytes
 
 _US = (*(FLOW_UNITS[name][1] for name in ("cfs", "gpm", "mgd")), 4546.09 / DAY, ACRE * FOOT / DAY)
@@ -213,10 +213,8 @@ class _Reader:
         if not is_drawn:
             place_rest(places, nodes.id[::-1], list(zip(pipes.from_id, pipes.to_id)), 100.0)
         xy = np.array([places[name] for name in nodes.id])
-        nodes.geometry, pipes.geometry = (
-            shapely.points(xy),
-            shapely.linestrings(np.stack([xy[pipes.up], xy[pipes.dn]], 1)),
-        )
+        nodes.geometry = shapely.points(xy)
+        pipes.geometry = shapely.linestrings(np.stack([xy[pipes.up], xy[pipes.dn]], 1))
         for at, count in enumerate(self._each("getvertexcount", self.links, "i")):
             if count:
                 bends = [self.project.ask("getvertex", at + 1, each + 1, kinds="dd") for each in range(count)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sys
 from functools import cache
 from importlib.resources import files
 
@@ -14,14 +13,11 @@ from ..arrays import Array
 from ..spec.errors import InputError, suggestion
 from ..spec.resolved import Settings
 from .layers import Source
+from .matching import first_named
+from .toml import parse_toml
 from .values import numbers, texts
 
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
-
-# Column names, in lower case and with letters and digits only. The best comes first.
+# Column names, as `plain` spells them. The best comes first.
 _C_COLUMNS = ("runoffc", "c", "runoffcoefficient", "runoffcoef", "cvalue")
 _USE_COLUMNS = ("landuse", "landcover", "use", "cover", "surface", "class", "type")
 
@@ -29,7 +25,7 @@ _USE_COLUMNS = ("landuse", "landcover", "use", "cover", "surface", "class", "typ
 @cache
 def runoff_table(name: str) -> dict[str, tuple[float, float]]:
     """The low and high C of each land use."""
-    tables = tomllib.loads(files("stormgis.spec").joinpath("runoff.toml").read_text("utf-8"))
+    tables = parse_toml(files("stormgis.spec").joinpath("runoff.toml").read_text("utf-8"))
     return {use: (low, high) for use, (low, high) in tables[name]["c"].items()}
 
 
@@ -52,9 +48,9 @@ def _key(land_use: str) -> str:
 def coefficients_of(source: Source, settings: Settings) -> tuple[Array, Array]:
     """Each polygon's C, or NaN, and its land use. A C of its own wins over the table's."""
     attributes, chosen = source.attributes, settings.land_use_column
-    own, uses = _column(source, _C_COLUMNS), _column(source, _USE_COLUMNS)
+    own, uses = first_named(attributes, _C_COLUMNS), first_named(attributes, _USE_COLUMNS)
     if chosen:
-        uses = next((attributes[name] for name in attributes if name.lower() == chosen.lower()), None)
+        uses = next((name for name in attributes if name.lower() == chosen.lower()), None)
         if uses is None:
             raise InputError(f"{source.label} has no column '{chosen}'. {suggestion(chosen, list(attributes))}")
     if own is None and uses is None:
@@ -62,22 +58,17 @@ def coefficients_of(source: Source, settings: Settings) -> tuple[Array, Array]:
             f"{source.label} has neither a `runoff_c` nor a `land_use` column. Add one, or set `land_use_column` to "
             f"the one that holds the land uses: {', '.join(attributes) or 'it has none'}."
         )
-    names = np.full(len(attributes), "", object) if uses is None else texts(uses)
+    names = np.full(len(attributes), "", object) if uses is None else texts(attributes[uses])
     share = {"low": 0.0, "middle": 0.5, "high": 1.0}[settings.runoff_range]
     table = {use: low + share * (high - low) for use, (low, high) in runoff_table(settings.runoff_table).items()}
     code, distinct = pd.factorize(names)
     c = np.array([table.get(_key(name), np.nan) for name in distinct])[code]
     if own is None:
         return c, names
-    typed, values = texts(own), numbers(own)
+    typed, values = texts(attributes[own]), numbers(attributes[own])
     if (bad := (typed != "") & ~((values >= 0) & (values <= 1))).any():
         raise InputError(
-            f"{source.label}, feature {bad.argmax() + 1}: {own.name} is {typed[bad][0][:60]}, which is no runoff "
+            f"{source.label}, feature {bad.argmax() + 1}: {own} is {typed[bad][0][:60]}, which is no runoff "
             "coefficient. Give a number from 0 to 1, or leave it empty."
         )
     return np.where(np.isnan(values), c, values), names
-
-
-def _column(source: Source, names: tuple[str, ...]) -> pd.Series | None:
-    found = {re.sub("[^a-z0-9]", "", name.lower()): name for name in source.attributes}
-    return next((source.attributes[found[name]] for name in names if name in found), None)

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..arrays import Array
-from ..network.table import known
+from ..network.table import INVERTS, known
 from .draft import Draft
 from .matching import Match
 from .neighbours import STRAY, Levels
@@ -31,10 +31,8 @@ def firm(draft: Draft, role: str, match: Match | None = None) -> Array:
 
 
 class LevelColumns:
-    """Picks them for the pipes, and then for each layer of structures."""
-
     def __init__(self, pipes: Draft, structures: Sequence[Draft]) -> None:
-        self._pipes = pipes
+        self._pipes, self._structures = pipes, structures
         self._every = [
             (draft, role, match)
             for draft in (pipes, *structures)
@@ -42,7 +40,11 @@ class LevelColumns:
             if role in draft.roles
             for match in draft.options(role)
         ]
-        for role in ("invert_up", "invert_dn"):
+
+    def pick(self) -> None:
+        """For the pipes, and then for each layer of structures."""
+        pipes, structures = self._pipes, self._structures
+        for role in INVERTS:
             if not pipes.pick(role, partial(self._fault, pipes, role)):
                 pipes.pick(role.replace("invert", "offset"))
         self._face_flow()
@@ -65,7 +67,7 @@ class LevelColumns:
     @cached_property
     def _inverts(self) -> Levels:
         pipes = self._pipes
-        return Levels.of((pipes.places[end], firm(pipes, role)) for end, role in enumerate(("invert_up", "invert_dn")))
+        return Levels.of((pipes.places[end], firm(pipes, role)) for end, role in enumerate(INVERTS))
 
     def _fault(self, draft: Draft, role: str, match: Match) -> str:
         levels, (low, high) = firm(draft, role, match), limits(role)

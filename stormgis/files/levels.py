@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..network.table import known
+from ..spec.wording import counted
 from .draft import Draft
 from .level_columns import DEEPEST, LEVELS, LevelColumns, firm
 from .neighbours import Levels
@@ -18,7 +19,7 @@ Slot = tuple[Draft, str]
 
 
 def read_levels(pipes: Draft, structures: Sequence[Draft]) -> None:
-    LevelColumns(pipes, structures)
+    LevelColumns(pipes, structures).pick()
     slots = [(draft, role) for draft in (pipes, *structures) for role in LEVELS if role in draft.used]
     inverts = Levels.of((_places(*slot), firm(*slot)) for slot in slots if slot[1] != "rim")
     rims = Levels.of((_places(*slot), firm(*slot)) for slot in slots if slot[1] == "rim")
@@ -35,7 +36,7 @@ def read_levels(pipes: Draft, structures: Sequence[Draft]) -> None:
         if made.any() and not draft.is_result and ("rim" in draft.used or "rim" not in draft.chosen):
             table.rim = np.where(made, table.invert + table.rec_depth, table.rim)
             names = " plus ".join(draft.used[role].column for role in ("invert", "rec_depth") if role in draft.used)
-            draft.note(f"The rims of {made.sum()} structure(s) are {names}.")
+            draft.note(f"The rim is {names} at {counted(made.sum(), '[structure|structures]')}.")
     for role in ("depth_up", "depth_dn"):
         _read_depths(pipes, role)
     read_offsets(pipes, structures)
@@ -54,7 +55,8 @@ def _placeholders(draft: Draft, role: str, levels: Array, inverts: Levels, rims:
         at, xy = np.flatnonzero(is_nines(typed)), _places(draft, role)
         missing[at] = ~(rims if role == "rim" else inverts).reach(xy[at], levels[at], 0.5, 0.03)
         zeros = typed == 0
-        missing[zeros] = ~(_real_rims if role == "rim" else _real_inverts)(draft, role, zeros, inverts, rims)
+        real = _real_rims if role == "rim" else _real_inverts
+        missing[zeros] = ~real(draft, role, zeros, inverts, rims)
     return np.asarray(missing)
 
 
@@ -73,9 +75,8 @@ def _real_inverts(draft: Draft, role: str, zeros: Array, inverts: Levels, rims: 
         # An outfall at sea level may be the only invert that a new design is given.
         alone = np.isnan(inverts.lowest(xy, 500.0)) & ~(rims.lowest(xy, 500.0) > DEEPEST)
         is_near = inverts.reach(xy, zero, 0.5, 0.03) & ~(inverts.lowest(xy) > 0.3) | alone
-        return np.asarray(
-            is_level | (is_near & (is_last | (zeros.sum() == 1) | (not _is_spike(zeros, inverts)) & ~alone))
-        )
+        are_few = (zeros.sum() == 1) | (~alone & (not _is_spike(zeros, inverts)))
+        return np.asarray(is_level | (is_near & (is_last | are_few)))
     other = firm(draft, "invert_dn" if role == "invert_up" else "invert_up")[zeros]
     if role == "invert_up":
         return np.asarray(np.where(known(other), (other < 0.1) & inverts.reach(xy, zero, 0.5, 0.1), is_level))

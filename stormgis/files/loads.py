@@ -12,6 +12,7 @@ from ..spec.errors import InputError, suggestion
 from ..spec.fields import MANHOLES, NODES
 from ..spec.resolved import Settings
 from .layers import Source
+from .matching import first_named
 from .values import is_nines, limits, numbers, texts
 from .vocabulary import COLUMNS, NOTHING, plain
 
@@ -33,8 +34,7 @@ _MOST = {"density": 1.0, "trade_rate": 1.2e-5, "dwellings": 1e7}  # in SI, and a
 
 def read_column(source: Source, role: str, settings: Settings, chosen: str | None = None) -> Array:
     """In SI, with NaN where the value or the whole column is missing."""
-    found = {plain(name): name for name in source.attributes}
-    column = next((found[name] for name in ([plain(chosen)] if chosen else _NAMES[role]) if name in found), None)
+    column = first_named(source.attributes, [plain(chosen)] if chosen else _NAMES[role])
     if column is None:
         if chosen:
             raise InputError(f"{source.label} has no column '{chosen}'. {suggestion(chosen, list(source.attributes))}")

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from ..spec.errors import InputError, suggestion
-from ..spec.fields import Field
 from .layers import Source
-from .matching import ROLES, Match
-from .notation import SPELLINGS, UNITS
+from .matching import ROLES, Match, units_of
+from .notation import spelled
 from .text import decode, read_bytes
 from .toml import parse_toml
 
@@ -31,7 +30,10 @@ def chosen_columns(
             every = [f"{name}.{role}" if only else role for name, layer in layer_of.items() for role in ROLES[layer]]
             raise InputError(f"There is no field '{key}' to map a column to. {suggestion(key, every)}")
         able = [source for source in sources if source.role in having]
-        matches = {one.role: match for one in able if (match := _match(one, ROLES[layer_of[one.role]][role], text))}
+        matches = {}
+        for source in able:
+            if match := chosen_match(source, role, units_of(ROLES[layer_of[source.role]][role]), text):
+                matches[source.role] = match
         if text and not matches and (able or not only):
             hint = suggestion(text, [name for source in able for name in source.attributes])
             raise InputError(f"No layer has the column '{text}' that was chosen for {key}. {hint}")
@@ -40,15 +42,15 @@ def chosen_columns(
     return chosen
 
 
-def _match(source: Source, field: Field, text: str) -> Match | None:
+def chosen_match(source: Source, role: str, units: Collection[str], text: str) -> Match | None:
+    """The COLUMN or COLUMN:UNIT that the user typed, if the layer has that column."""
     columns = {"": "", **{name.lower(): name for name in source.attributes}}
     if text.lower() in columns:
         return Match(text if text in source.attributes else columns[text.lower()])
     column, colon, unit = (part.strip() for part in text.lower().rpartition(":"))
     if not (colon and column and column in columns):
         return None
-    role, unit = field.name, SPELLINGS.get(unit, unit)
-    units = UNITS.get(field.quantity, {}) if field.kind == "real" else {}
+    unit = spelled(unit)
     if unit not in units:
         hint = f"Choose from: {', '.join(units)}." if units else "Give the column alone."
         raise InputError(f"'{unit}' is not a unit of {role}, in {role}={text}. {hint}")

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from ..spec.fields import LAYERS, Field
-from .notation import SPELLINGS, UNITS
+from ..spec.units import COLUMN_UNITS
+from .notation import name_and_unit
 from .vocabulary import COLUMNS, plain
 
 LAYER_OF = {
@@ -46,6 +47,11 @@ class Match:
         return f"{self.column}:{self.unit}" if self.unit else self.column
 
 
+def units_of(field: Field) -> Collection[str]:
+    """Those that a column of this field may be in."""
+    return COLUMN_UNITS.get(field.quantity, {}) if field.kind == "real" else {}
+
+
 def candidates(layer: str, role: str, columns: Iterable[str]) -> list[Match]:
     """The best first: a column spelled exactly as the role, and then in the order of the vocabulary.
 
@@ -55,19 +61,25 @@ def candidates(layer: str, role: str, columns: Iterable[str]) -> list[Match]:
     field = ROLES[layer][role]
     usual, weak = COLUMNS[layer].get(role, ([plain(role)], []))
     names = [*usual, *weak]
-    units = UNITS.get(field.quantity, {}) if field.kind == "real" else {}
+    units = units_of(field)
     found = []
     for column in columns:
         rank, unit = _rank(column, names, role in _TOLD_BY_VALUES), ""
-        if rank is None and (parts := re.fullmatch(r"(.+?)[ _(\[]+([^ _()\[\]]+)[)\]]?", column.lower())):
-            unit = SPELLINGS.get(parts[2], parts[2])
+        if rank is None:
+            name, unit = name_and_unit(column)
             is_unit = unit in units and (unit != "in" or field.quantity == "size")  # INVERT_IN is not in inches
-            rank = names.index(plain(parts[1])) if is_unit and plain(parts[1]) in names else None
+            rank = names.index(name) if is_unit and name in names else None
         elif column.rstrip(")] ").endswith("%") and "%" in units:
             unit = "%"
         if rank is not None:
             found.append((column != role, rank, column, Match(column, unit, rank >= len(usual))))
     return [match for *_, match in sorted(found)]
+
+
+def first_named(columns: Iterable[str], names: Iterable[str]) -> str | None:
+    """The column with the first of these names, as `plain` spells them."""
+    found = {plain(column): column for column in columns}
+    return next((found[name] for name in names if name in found), None)
 
 
 def _rank(column: str, names: list[str], any_cut: bool) -> int | None:

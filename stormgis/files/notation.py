@@ -14,14 +14,14 @@ from ..spec.units import COLUMN_UNITS, INCH
 from .values import numbers, texts
 from .vocabulary import NOTHING, plain
 
-UNITS = COLUMN_UNITS
-SPELLINGS = {
+_SPELLINGS = {
     '"': "in", "''": "in", "inch": "in", "inches": "in", "'": "ft", "feet": "ft", "foot": "ft", "metres": "m",
     "meters": "m", "acre": "ac", "acres": "ac", "pct": "%", "percent": "%", "permille": "‰", "m/m": "ratio",
     "ft/ft": "ratio", "lps": "l/s", "ft3/s": "cfs",
 }  # fmt: skip
 
 _MARKS = str.maketrans({"−": "-", "×": "x", "”": '"', "“": '"', "″": '"', "’": "'", "′": "'", "⁄": "/"})
+_LAST_WORD = re.compile(r"(.+?)[ _(\[]+([^ _()\[\]]+)[)\]]?")
 _AMOUNT = re.compile(r"(?:dn|ø|⌀|φ)? ?([-+]?[.,]?\d(?:[\d.,]|[ '](?=\d{3}\b))*(?:e[-+]?\d+)?) ?(\D.*?)??(?: ?dia\.?)?")
 _FEET_AND_INCHES = re.compile(r"(\d+) ?' ?-? ?(\d+(?:\.\d+)?) ?(?:\"|'')")
 _ONE_IN = re.compile(r"1 ?(?::|/|in) ?(\d+(?:[.,]\d+)?)")
@@ -51,6 +51,21 @@ class Amounts:
     @property
     def bare(self) -> Array:
         return np.where(np.isnan(self.unit), self.value, np.nan)
+
+
+def spelled(unit: str) -> str:
+    """A unit in lower case, as COLUMN_UNITS spells it."""
+    return _SPELLINGS.get(unit, unit)
+
+
+def name_and_unit(column: str) -> tuple[str, str]:
+    """A column's name as `plain` spells it, without its last word; and that word, which may be a unit.
+
+    >>> name_and_unit("Top_Elev (feet)"), name_and_unit("size")
+    (('topelev', 'ft'), ('', ''))
+    """
+    parts = _LAST_WORD.fullmatch(column.lower())
+    return (plain(parts[1]), spelled(parts[2])) if parts else ("", "")
 
 
 def amounts(column: pd.Series, quantity: str, highest: float) -> Amounts:
@@ -91,7 +106,7 @@ def _comma_groups(words: list[str], others: Array, highest: float) -> bool | Non
 
 
 def _cell(word: str, quantity: str, thousands: bool) -> tuple[float, float, float]:
-    units = UNITS.get(quantity, {})
+    units = COLUMN_UNITS.get(quantity, {})
     if not quantity and (found := _ONE_IN.fullmatch(word)):
         run = _number(found[1], True)
         return 1 / run if run else np.nan, 1.0, np.nan
@@ -113,7 +128,7 @@ def _amount(word: str, units: dict[str, float], thousands: bool) -> tuple[float,
     if not (found := _AMOUNT.fullmatch(word)):
         return _NONE
     unit = (found[2] or "").rstrip(".")
-    size = units.get(SPELLINGS.get(unit, unit), np.nan)
+    size = units.get(spelled(unit), np.nan)
     return _NONE if unit and np.isnan(size) else (_number(found[1], thousands), size)
 
 

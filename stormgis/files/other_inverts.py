@@ -14,9 +14,10 @@ from ..arrays import Array, ratio
 from ..network.infer import STEEPEST
 from ..network.lines import ends, single_lines
 from ..network.table import INVERTS, known
+from ..spec.units import COLUMN_UNITS
+from ..spec.wording import counted
 from .draft import Draft
 from .neighbours import Levels
-from .notation import UNITS
 from .values import is_nines, middle, mostly
 
 
@@ -79,7 +80,8 @@ def read_z(pipes: Draft, rims: Levels) -> None:
         taken = np.isnan(given) & (table.by_z | (np.abs(z - given) < 0.05).any(0))
         table.invert_up, table.invert_dn = np.where(taken, z, given)
         if taken.any():
-            pipes.note(f"The inverts of {taken.any(0).sum()} pipe(s) are read from the geometry's Z.", logging.WARNING)
+            some = counted(taken.any(0).sum(), "[pipe|pipes]")
+            pipes.note(f"The inverts of {some} are read from the geometry's Z.", logging.WARNING)
 
 
 def _z_of_ends(shapes: Array) -> Array:
@@ -102,23 +104,20 @@ def read_slopes(pipes: Draft) -> None:
     if not (match.unit or pipes.is_result) and known(bare).any():
         length = np.where(known(table.length), table.length, shapely.length(table.geometry))
         unit, mixed = _slope_unit(bare, ratio(np.abs(table.invert_up - table.invert_dn), length, np.nan))
-        slopes = np.where(known(read.unit), slopes, bare * UNITS[""].get(unit, np.nan))
+        slopes = np.where(known(read.unit), slopes, bare * COLUMN_UNITS[""].get(unit, np.nan))
         if not unit:
             remedy = pipes.remedy("slope", f"{match.column}:%")
             pipes.note(f"{match.column} is not read, since its unit is not clear. State it, as in {remedy}.")
         elif mixed:
             doubtful = bare < STEEPEST if unit == "%" else bare > 0.05
             slopes[doubtful] = np.nan
-            pipes.note(
-                f"{match.column} mixes percentages and ratios, so {doubtful.sum()} doubtful value(s) are unread."
-            )
+            some = counted(doubtful.sum(), "doubtful [value is|values are]")
+            pipes.note(f"{match.column} mixes percentages and ratios, so {some} unread.")
         else:
             pipes.used["rec_slope"] = replace(match, unit=unit)
     table.rec_slope = np.where((slopes > 0) & (slopes < 1) & ~is_nines(read.value), slopes, np.nan)
-    if pipes.is_result:
-        return
-    # A slope is kept with the result only where it may be needed.
-    table.rec_slope[known(table.invert_up + table.invert_dn)] = np.nan
+    if not pipes.is_result:  # a slope is kept with the result only where it may be needed
+        table.rec_slope[known(table.invert_up + table.invert_dn)] = np.nan
 
 
 def _slope_unit(slopes: Array, measured: Array) -> tuple[str, bool]:
@@ -126,9 +125,12 @@ def _slope_unit(slopes: Array, measured: Array) -> tuple[str, bool]:
     both = known(slopes) & (measured > 0)
     if both.sum() < 3:
         usual = middle(slopes)
-        return "ratio" if usual < 0.05 else "%" if STEEPEST <= usual <= 3 else "", False
+        if usual < 0.05:
+            return "ratio", False
+        return ("%" if STEEPEST <= usual <= 3 else ""), False
     agree = {
-        unit: np.mean(np.abs(np.log(slopes[both] * size / measured[both])) < 0.4) for unit, size in UNITS[""].items()
+        unit: np.mean(np.abs(np.log(slopes[both] * size / measured[both])) < 0.4)
+        for unit, size in COLUMN_UNITS[""].items()
     }
     best = max(agree, key=agree.__getitem__)
     other = agree["ratio" if best == "%" else "%"]

@@ -13,11 +13,11 @@ from ..analysis.conduits import material_named
 from ..sizing.prices import Price, Prices
 from ..spec.errors import InputError, suggestion
 from ..spec.prices import ILLUSTRATIVE, ITEMS, MEASURES, YARD
-from ..spec.units import FOOT, INCH, Units
+from ..spec.units import COLUMN_UNITS, FOOT, Units
+from .notation import spelled
 
 log = logging.getLogger("stormgis")
 
-_LENGTHS = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": INCH, "inch": INCH, "inches": INCH, "ft": FOOT, "feet": FOOT}
 _UNITS = {
     "length": {"m": 1.0, "lm": 1.0, "km": 1000.0, "ft": FOOT, "lf": FOOT, "yd": YARD},
     "area": {"m2": 1.0, "sqm": 1.0, "ft2": FOOT**2, "sf": FOOT**2, "yd2": YARD**2, "sy": YARD**2},
@@ -71,9 +71,9 @@ def _header(cells: list[str], units: Units) -> tuple[list[str], dict[str, float]
         if column in _COLUMNS and column in columns:
             raise InputError(f"two columns hold the {column}. Keep one")
         if column in scales and len(words) > 1:
-            if words[-1] not in _LENGTHS:
+            if (unit := spelled(words[-1])) not in COLUMN_UNITS["length"]:
                 raise InputError(f"the unit of '{cell}' is not known. Use mm, cm, m, in or ft")
-            scales[column] = _LENGTHS[words[-1]]
+            scales[column] = COLUMN_UNITS["length"][unit]
         columns.append(column if column in _COLUMNS else "")
     if not {"item", "price"} <= set(columns):
         raise InputError(f"the header needs `item` and `price`. The columns of this CSV are {', '.join(_COLUMNS)}")

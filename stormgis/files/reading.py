@@ -37,7 +37,8 @@ _READ_TOGETHER = (
     "id", *END_IDS, "left_out", *SIZE_ROLES, "rim", "invert", "invert_up", "invert_dn", "tailwater",
     "depth_up", "depth_dn", "rec_depth", "rec_slope",
 )  # fmt: skip
-_RATIOS = ("long_slope", "x_slope", "clogging")
+# A column of these may be in percent.
+_RATIOS = ("long_slope", "x_slope", "clogging", "imperv")
 _USUAL_N = (0.008, 0.035)  # our own limits, within which a column named `Roughness` is Manning's n
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,17 +12,17 @@ from ..arrays import Array
 from ..network.table import known
 from ..spec.errors import InputError
 from ..spec.fields import CHANNELS
-from ..spec.units import INCH
+from ..spec.units import COLUMN_UNITS, INCH
+from ..spec.wording import counted
 from .draft import Draft
 from .matching import Match
-from .notation import UNITS
 from .values import is_nines, middle, mostly
 
 SIZE_ROLES = ("diameter", "height", "width")
 USUAL = (0.07, 3.7)  # m: where most of a layer's sizes lie
 OF_WATER = (0.02, 2.0)
 POSSIBLE = (0.04, 6.0)  # m: a pipe beyond these is more likely in another unit
-_SIZES = UNITS["size"]
+_SIZES = COLUMN_UNITS["size"]
 _SYSTEMS = {"si": ("mm", "m", "cm"), "us": ("in", "ft")}
 _INCHES = np.array([4, 6, 8, 10, 12, 14, 15, 16, 18, 20, 21, 24, 27, 30, 33, *range(36, 145, 6)]) * INCH
 _MILLIMETRES = np.array([100, 110, 125, 150, 160, 200, 225, 250, 315, 375, 525, 675, 825, *range(300, 3701, 50)]) / 1000
@@ -56,7 +57,7 @@ def read_sizes(draft: Draft) -> None:
     expected = draft.units.label("size")
     sizes, pairs = dict.fromkeys(SIZE_ROLES, blank), np.array([blank, blank])
     for role in SIZE_ROLES:
-        if match := draft.pick(role, lambda match, role=role: _fault(draft, role, match)):  # type: ignore[misc]
+        if match := draft.pick(role, partial(_fault, draft, role)):
             is_bed = role == "width" and np.isin(table.shape, CHANNELS).any()
             expected = _unit(draft, role, match, expected, (USUAL[0], 60.0) if is_bed else USUAL)
             sizes[role], second = _sizes(draft, role, draft.used[role], expected)
@@ -72,7 +73,7 @@ def read_sizes(draft: Draft) -> None:
 
 def read_bores(draft: Draft) -> None:
     """Fill the `diameter` of water mains."""
-    if match := draft.pick("diameter", lambda match: _fault(draft, "diameter", match)):
+    if match := draft.pick("diameter", partial(_fault, draft, "diameter")):
         unit = _unit(draft, "diameter", match, draft.units.label("size"), OF_WATER)
         read = draft.amounts("diameter", draft.used["diameter"])
         missing = (is_nines(read.value) | (read.value == -1)) & ~draft.record.ours
@@ -164,4 +165,4 @@ def _settle_shapes(draft: Draft, two_sizes: Array) -> None:
         "assumed_shape", table, unequal & ~boxed & live, why="it is round but has two sizes", shape="the smaller circle"
     )
     if (pairs := boxed | (two_sizes & ~circular & known(rise + span))).any() and "width" not in draft.used:
-        draft.note(f"{pairs.sum()} size(s) such as 600x900 are read as span by rise.", logging.WARNING)
+        draft.note(counted(pairs.sum(), "[size|sizes] such as 600x900 [is|are] read as span by rise."), logging.WARNING)

@@ -1,8 +1,7 @@
-"""Where settings come from, and which wins: the user's, then the standard's, then those carried, then generic."""
+"""Standards, built in or in a file, as sheets of settings."""
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.resources import files
@@ -10,15 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ..spec.errors import InputError, suggestion
-from ..spec.inlets import require_whole
-from ..spec.resolved import Settings
 from ..spec.settings import SETTINGS, STANDARDS, SYSTEMS
 from ..spec.units import Units
-from .checking import to_si
+from .setting_values import to_si
 from .text import decode, read_bytes
 from .toml import LONGEST, parse_toml
-
-log = logging.getLogger("stormgis")
 
 BY_USER = "Set for this run"
 MOST_EXTENDED = 20
@@ -89,7 +84,7 @@ def read_standard(name: str, seen: tuple[Path, ...] = ()) -> list[Sheet]:
     sheets = read_standard(parent, (*seen, path) if path else seen) if parent else []
     variants, by_system = _tables(table, "si", "us"), _tables(table, *SYSTEMS)
     values, sources = _split(table, name)
-    system = _checked("units", values.pop("units"), Units(), name) if "units" in values else None
+    system = checked("units", values.pop("units"), Units(), name) if "units" in values else None
     inherited = sheets[-1].assumes if sheets else Units()
     units = Units(system) if system else None
     sheets.append(Sheet(name, values, sources, units, assumes=units or inherited))
@@ -140,120 +135,10 @@ def _require_known(name: str, origin: str, *other_keys: str) -> None:
         raise InputError(f"Unknown setting '{name[:60]}'{_where(origin)}. {hint}")
 
 
-def _checked(name: str, value: Any, units: Units, origin: str) -> Any:
+def checked(name: str, value: Any, units: Units, origin: str) -> Any:
+    """In SI. An error names the setting and the sheet that it came from."""
     _require_known(name, origin)
     try:
         return to_si(SETTINGS[name], value, units)
     except InputError as error:
         raise InputError(f"Setting {name}{_where(origin)}: {error}") from None
-
-
-def _users_own(carried: Sheet) -> Sheet:
-    kept = {k: v for k, v in carried.values.items() if carried.source(k) == BY_USER or k == "units"}
-    return replace(carried, values=kept)
-
-
-def _read_again(standard: str) -> list[Sheet]:
-    """The standard of an earlier run, for the values of another system."""
-    try:
-        return read_standard(standard)
-    except InputError as error:
-        raise InputError(f"Another `system` needs the input's standard again: name it as `standard`. {error}") from None
-
-
-def _for(system: str, sheet: Sheet) -> Sheet:
-    """For water, a built-in standard's limits on sewers do not hold, and a file's flows are in L/s or gpm."""
-    if system != "water":
-        return sheet
-    if sheet.origin in STANDARDS:
-        return sheet if sheet.system or sheet.origin == "generic" else replace(sheet, values={})
-    return replace(sheet, units=sheet.units and Units.of(sheet.units.system, sheet.units.flow, system))
-
-
-class Choices:
-    """The sheets of one run, weakest first."""
-
-    def __init__(
-        self, given: Mapping[str, Any], standard: str | None, carried: Sheet | None, earlier: str = "generic"
-    ) -> None:
-        """`earlier` is the standard that the carried settings were made under."""
-        self._named = read_standard(standard) if standard else []
-        self._generic = read_standard("generic")
-        whole = carried
-        if carried and standard:  # what the earlier standard set must not leak into this one
-            carried = _users_own(carried)
-        self.given = Sheet(BY_USER, {name: value for name, value in given.items() if value is not None})
-        self._sheets = [*self._generic, *([carried] if carried else []), *self._named, self.given]
-        system = self.plain("system")
-        if whole and not standard and whole.values.get("system", system) != system:  # nor one system's into another
-            base = [*self._generic, *_read_again(earlier)]
-            self._sheets = [*base, _users_own(whole), self.given]
-            own = {name for sheet in base if sheet.system == system for name in sheet.values}
-            if kept := sorted(own & {*self._sheets[-2].values} - {*self.given.values}):
-                log.warning("What you set before still holds for this %s system: %s.", system, ", ".join(kept))
-        self._named, self._sheets = (
-            [_for(system, sheet) for sheet in sheets if sheet.system in (None, system)]
-            for sheets in (self._named, self._sheets)
-        )
-
-    def plain(self, name: str) -> Any:
-        """A setting that has no unit, and so can be read before the units are known."""
-        found = [sheet for sheet in self._sheets if name in sheet.values]
-        return _checked(name, found[-1].values[name], Units(), found[-1].origin) if found else None
-
-    def is_new(self, name: str) -> bool:
-        """Whether this run's own options or standard set it."""
-        return any(name in sheet.values for sheet in (*self._named, self.given))
-
-    def resolve(self, system: str | None) -> tuple[Settings, dict[str, str]]:
-        """The values and their sources. `system` is what the data implies, if anything."""
-        standard = (self._named or self._generic)[-1].assumes or Units()
-        units = Units.of(self.plain("units") or system or standard.system, *map(self.plain, ("flow_unit", "system")))
-        values: dict[str, Any] = {}
-        sources = {}
-        for sheet in (sheet for sheet in self._sheets if sheet.only in (None, units.system)):
-            for name, value in sheet.values.items():
-                converted = _checked(name, value, sheet.units or units, sheet.origin)
-                _require_units(sheet, name, converted, units)
-                if SETTINGS[name].kind == "entries":
-                    old = values.get(name, {})
-                    converted = {
-                        **old,
-                        **{kind: {**old.get(kind, {}), **new} for kind, new in converted.items()},
-                    }
-                elif SETTINGS[name].kind == "classes":
-                    converted = {**values.get(name, {}), **converted}
-                values[name], sources[name] = converted, sheet.source(name)
-        values["units"] = units.system
-        _require_sense(values, units)
-        return Settings(values, units), sources
-
-
-def _require_units(sheet: Sheet, name: str, converted: Any, units: Units) -> None:
-    """A file that states no units is read in the run's, unless its parent's would give another value."""
-    if sheet.units or not sheet.assumes or sheet.assumes.system == units.system:
-        return
-    try:
-        same = to_si(SETTINGS[name], sheet.values[name], sheet.assumes) == converted
-    except InputError:
-        same = True  # only one reading is in range
-    if not same:
-        raise InputError(
-            f'The standard {sheet.origin} does not say which units {name} is in. Add units = "si" or "us".'
-        )
-
-
-def _require_sense(values: dict[str, Any], units: Units) -> None:
-    for low, high, quantity in (
-        ("min_velocity", "max_velocity", "velocity"),
-        ("min_cover", "max_depth", "length"),
-        ("min_pressure", "max_pressure", "pressure"),
-    ):
-        if values[low] >= values[high]:
-            least, most = (units.show(values[name], quantity) for name in (low, high))
-            raise InputError(f"Setting {low} ({least}) is not below {high} ({most}). Change one of them.")
-    for name, material in values["materials"].items():
-        if "n" not in material:
-            raise InputError(f"Setting materials: '{name}' is new, and has no n. Give it one.")
-    for name, entry in values["inlet_types"].items():
-        require_whole(entry, f"Setting inlet_types: '{name}'")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,10 +10,13 @@ import numpy as np
 from ..arrays import Array
 from ..network.table import Table
 from ..spec.errors import InputError, suggestion
-from ..spec.units import Units
+from ..spec.units import COLUMN_UNITS, Units
+from ..spec.wording import counted
 from .layers import Source
-from .notation import SPELLINGS, UNITS, amounts
-from .values import is_nines, middle, texts
+from .mapping import chosen_match
+from .matching import Match
+from .notation import amounts, name_and_unit
+from .values import ON_EARTH, is_nines, middle, texts
 from .vocabulary import plain
 
 log = logging.getLogger("stormgis")
@@ -41,7 +43,6 @@ NAMES = {
     },
 }
 _RANGES = {"size": (0.005, 30.0), "clearance": (0.0, 30.0), "cover": (0.01, 100.0)}  # m, and our own
-_LEVELS = (-2000.0, 9000.0)
 
 
 def read_utilities(source: Source, chosen: Mapping[str, str], units: Units) -> tuple[Table, dict[str, str]]:
@@ -50,7 +51,8 @@ def read_utilities(source: Source, chosen: Mapping[str, str], units: Units) -> t
         raise InputError(f"There is no field 'utilities.{role}' to map a column to. {suggestion(role, NAMES)}")
     table, used = Table(size=len(source.shapes)), {}
     for role in NAMES:
-        column, unit = _chosen(source, role, chosen[role]) if role in chosen else _recognised(source, role)
+        match = _chosen(source, role, chosen[role]) if role in chosen else _recognised(source, role)
+        column, unit = match.column, match.unit
         if role in ("id", "kind"):
             values = texts(source.attributes[column]) if column else np.full(len(table), "", object)
         elif column:
@@ -59,55 +61,48 @@ def read_utilities(source: Source, chosen: Mapping[str, str], units: Units) -> t
             values = np.full(len(table), np.nan)
         table.columns[role] = values
         if column:
-            used[role] = f"{column}:{unit}" if unit else column
+            used[role] = str(Match(column, unit))
     table.id = np.where(table.id == "", (np.arange(len(table)) + 1).astype(str).astype(object), table.id)
     if used:
         log.info("Fields of %s: %s", source.label, ", ".join(f"{role} = {column}" for role, column in used.items()))
     return table, used
 
 
-def _recognised(source: Source, role: str) -> tuple[str, str]:
+def _recognised(source: Source, role: str) -> Match:
     """The column and any unit in its name. `INVERT_IN` is not in inches."""
-    found = {plain(name): (name, "") for name in source.attributes}
-    for name in source.attributes:
-        if parts := re.fullmatch(r"(.+?)[ _(\[]+(\w+)[)\]]?", name.lower()):
-            unit = SPELLINGS.get(parts[2], parts[2])
-            if unit in UNITS["length"] and (unit != "in" or not role.startswith(tuple(BELOW_TOP))):
-                found.setdefault(plain(parts[1]), (name, unit))
-    return next((found[name] for name in NAMES[role] if name in found), ("", ""))
+    found = {plain(column): Match(column) for column in source.attributes}
+    for column in source.attributes:
+        name, unit = name_and_unit(column)
+        if unit in COLUMN_UNITS["length"] and (unit != "in" or not role.startswith(tuple(BELOW_TOP))):
+            found.setdefault(name, Match(column, unit))
+    return next((found[name] for name in NAMES[role] if name in found), Match(""))
 
 
-def _chosen(source: Source, role: str, text: str) -> tuple[str, str]:
-    columns = {"": "", **{name.lower(): name for name in source.attributes}}
-    if text.lower() in columns:
-        return columns[text.lower()], ""
-    name, colon, unit = (part.strip() for part in text.lower().rpartition(":"))
-    if not (colon and name and name in columns):
-        hint = suggestion(text, list(source.attributes))
-        raise InputError(f"{source.label} has no column '{text}', which was chosen for utilities.{role}. {hint}")
-    if (unit := SPELLINGS.get(unit, unit)) not in UNITS["length"]:
-        raise InputError(f"'{unit}' is not a unit of utilities.{role}. Choose from: {', '.join(UNITS['length'])}.")
-    return columns[name], unit
+def _chosen(source: Source, role: str, text: str) -> Match:
+    if match := chosen_match(source, f"utilities.{role}", COLUMN_UNITS["length"], text):
+        return match
+    hint = suggestion(text, list(source.attributes))
+    raise InputError(f"{source.label} has no column '{text}', which was chosen for utilities.{role}. {hint}")
 
 
 def _lengths(source: Source, role: str, column: str, unit: str, units: Units) -> tuple[Array, str]:
     """The values, with NaN for those that cannot be used, and the unit of the bare ones."""
     quantity = "size" if role == "size" else "length"
-    low, high = _RANGES.get(role.partition("_")[0], _LEVELS)
+    low, high = _RANGES.get(role.partition("_")[0], ON_EARTH)
     read = amounts(source.attributes[column], quantity, high / units.factor(quantity))
     if not unit:
         unit = units.label(quantity)
         if unit == "mm" and middle(read.bare[read.bare > 0]) < 5:
             unit = "m"
-    values = read.in_si(UNITS["length"][unit])
+    values = read.in_si(COLUMN_UNITS["length"][unit])
     # Of a duct bank such as 600x900, either may be the height.
-    values = np.fmax(values, read.second * np.where(np.isnan(read.unit), UNITS["length"][unit], read.unit))
+    values = np.fmax(values, read.second * np.where(np.isnan(read.unit), COLUMN_UNITS["length"][unit], read.unit))
     blank = is_nines(read.value) | ((read.value == 0) & (low > 0))
     bad = (read.fault != "") | (((values < low) | (values > high)) & ~blank)
     if bad.any():
         first = texts(source.attributes[column])[bad][0][:60]
         log.warning(
-            "%s: %d value(s) of %s cannot be a `%s` in %s, and count as unknown. The first is '%s', in feature %d.",
-            source.label, bad.sum(), column, role, unit, first, bad.argmax() + 1,
+            "%s: %s cannot be a `%s` in %s, and is taken as unknown, on %s. The first is '%s', in feature %d.",
+            source.label, column, role, unit, counted(bad.sum(), "[feature|features]"), first, bad.argmax() + 1,
         )  # fmt: skip
     return np.where(blank | bad, np.nan, values), unit

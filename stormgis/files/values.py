@@ -27,12 +27,12 @@ _RANGES = {
     "floor_area": (1, 1e7), "storeys": (1, 200), "fire_c": (0.1, 5), "volume": (0, 1e9), "cover": (0.01, 100),
     "hyd_power": (1, 1e9), "p_set": (0, 5e7),
 }  # fmt: skip
-_LEVELS = (-2000, 9000)
+ON_EARTH = (-2000, 9000)  # m: any level
 _NINES = [999, 9999, 99999, 999999, 999.9, 999.99, 999.999, 9999.9, 9999.99, 9999.999, 99999.9, 99999.99]
 
 
 def limits(role: str, layer: str = "") -> tuple[float, float]:
-    return _RANGES.get(f"{layer}.{role}") or _RANGES.get(role, _LEVELS)
+    return _RANGES.get(f"{layer}.{role}") or _RANGES.get(role, ON_EARTH)
 
 
 def is_nines(values: Array) -> Array:

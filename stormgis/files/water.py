@@ -13,6 +13,7 @@ from ..network.findings import Findings
 from ..network.plane import Plane
 from ..network.table import known
 from ..spec.units import Units
+from ..spec.wording import counted
 from .draft import Draft
 from .layers import Source
 from .matching import WATER_LAYER_OF
@@ -50,7 +51,7 @@ def _read_shut(draft: Draft) -> None:
         if (shut := shut & np.isnan(draft.table.closed)).any():
             draft.used.setdefault("status", match)
             draft.table.closed[shut] = 1
-            draft.note(f"{shut.sum()} feature(s) are closed, by {match.column}.")
+            draft.note(f"{counted(shut.sum(), '[feature is|features are]')} closed, by {match.column}.")
 
 
 def _read_points(draft: Draft) -> None:

@@ -25,13 +25,12 @@ class Growth:
 
     method: str
     rate: float
-    saturation: float | None = None
+    saturation: float | None = None  # of logistic growth alone
 
     def factor(self, years: float) -> float:
         """The population after so many years, over today's."""
         with np.errstate(over="ignore"):
-            if self.method == "logistic":
-                assert self.saturation
+            if self.saturation is not None:
                 factor = self.saturation / (1 + (self.saturation - 1) * np.exp(-self.rate * years))
             elif self.method == "arithmetic":
                 factor = 1 + self.rate * years
@@ -64,13 +63,12 @@ def growth_of(
     method: str, rate: float | None, saturation: float | None, census: Sequence[Sequence[float]] | None
 ) -> Growth:
     """From a rate, or fitted to a census of (year, people) in order, whose last year is today."""
-    if (rate is None) == (census is None):
-        raise InputError(f"{method.capitalize()} growth needs either `growth_rate` or `census`. Give one of them.")
-    if census is not None:
+    if rate is None and census is not None:
         return _fitted(method, census)
+    if rate is None or census is not None:
+        raise InputError(f"{method.capitalize()} growth needs either `growth_rate` or `census`. Give one of them.")
     if method == "logistic" and saturation is None:
         raise InputError("Logistic growth from a rate needs `saturation`. Give it, or give a `census` instead.")
-    assert rate is not None
     return Growth(method, rate, saturation if method == "logistic" else None)
 
 

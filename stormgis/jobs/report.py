@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__
-from ..files.checking import from_si
 from ..files.geopackage import staged
+from ..files.setting_values import from_si
 from ..hydrology.rainfall import Formula
 from ..present.report import flow_forms, front, grade_forms, schedules, water_forms
 from ..present.report.model import Facts, Report, Section, fill

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ..arrays import Array, leader, ratio, spans
+from ..arrays import Array, leader, numbered, ratio, spans
 
 # Lengths in metres. All are our own choices.
 OFF_CENTRE = 1.5  # how far a straight pipe may stray from a curved centreline
@@ -64,7 +64,7 @@ class Reaches:
     def samples(self) -> tuple[Array, Array]:
         """The reach and the share of points along all, ends included."""
         count = np.ceil(self.length / STEP).astype(int) + 1
-        reach, step = spans(np.zeros(len(count), int), count)
+        reach, step = numbered(count)
         return reach, ratio(step, count[reach] - 1.0)
 
 
@@ -111,8 +111,9 @@ def follow_ground(reaches: Reaches, ground: Sampler, passing: Array) -> Reaches:
 def _hollow(reach: Array, share: Array, level: Array) -> Array:
     """At each low point, how deep water would stand in its reach."""
     low = np.nan_to_num(level, nan=-1e4)
-    behind = np.maximum.accumulate(low + reach * 3e4) - reach * 3e4
-    ahead = np.maximum.accumulate((low - reach * 3e4)[::-1])[::-1] + reach * 3e4
+    lift = reach * 3e4  # more than any difference of level, so that each reach starts afresh
+    behind = np.maximum.accumulate(low + lift) - lift
+    ahead = np.maximum.accumulate((low - lift)[::-1])[::-1] + lift
     lowest = (level <= np.roll(level, 1)) & (level <= np.roll(level, -1))
     return np.where(lowest, np.minimum(behind, ahead) - level, 0)
 

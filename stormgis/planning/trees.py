@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Groups, leader, ratio
+from ..arrays import Array, Groups, leader, mask_of, ratio
 from ..network.graph import pieces, reachable, spread
 from ..network.model import waves
 from .reaches import Reaches, Sampler
@@ -77,13 +77,13 @@ class Planner:
         self.reaches, self.ground, self.rules = reaches, ground, rules
         self.level, self.bed = ground(reaches.xy), np.full(len(reaches.xy), np.nan)
         self.bed[outfalls] = inverts
-        self.is_outfall = np.isin(np.arange(len(reaches.xy)), outfalls)
+        self.is_outfall = mask_of(outfalls, len(reaches.xy))
         self.up, self.dn = np.r_[reaches.a, reaches.b], np.r_[reaches.b, reaches.a]
         self.length = np.tile(reaches.length, 2)
 
     def propose_outfalls(self, for_stranded: bool) -> None:
         """At the lowest point of each piece that has none and, if asked, of each part that gravity cannot serve."""
-        wanting = ~reachable(self.dn, self.up, self.is_outfall) & np.isin(np.arange(len(self.level)), self.up)
+        wanting = ~reachable(self.dn, self.up, self.is_outfall) & mask_of(self.up, len(self.level))
         while wanting.any():
             inside = wanting[self.up] & wanting[self.dn]
             piece = pieces(self.up[inside], self.dn[inside], len(wanting))
@@ -155,8 +155,7 @@ class Planner:
         high, low = reaches.xy[self.up[closing]], reaches.xy[self.dn[closing]]
         heads = high + (low - high) * (self.rules.setback / self.length[closing])[:, None]
 
-        served = np.zeros(len(level), bool)
-        served[np.r_[reaches.a[reaches.street], reaches.b[reaches.street]]] = True
+        served = mask_of(np.r_[reaches.a[reaches.street], reaches.b[reaches.street]], len(level))
         links = links[reachable(self.up[links], self.dn[links], served)[self.up[links]]]
         up, dn = np.r_[self.up[links], len(level) + np.arange(len(heads))], self.dn[np.r_[links, closing]]
         downhill = np.concatenate([np.zeros(0, int), *waves(up, dn, len(level) + len(heads))])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import Array, ratio, spans, total
+from ..arrays import Array, numbered, ratio, total
 
 STEP = 10.0  # m between the samples of a shape, so that a house is one sample. Our own choice
 MOST_SAMPLES = 400_000  # beyond one for each shape; the step grows to keep within them
@@ -66,7 +66,7 @@ def _of_points(shapes: Array) -> tuple[Array, Array]:
 def _along(lines: Array) -> tuple[Array, Array]:
     length = shapely.length(lines)
     count = np.maximum(np.round(length / max(STEP, length.sum() / MOST_SAMPLES)), 1).astype(int)
-    owner, place = spans(0 * count, count)
+    owner, place = numbered(count)
     return owner, shapely.line_interpolate_point(lines[owner], (place + 0.5) / count[owner], normalized=True)
 
 
@@ -77,7 +77,7 @@ def _inside(polygons: Array) -> tuple[Array, Array]:
     # One vast polygon, such as the countryside of a census, must not coarsen the rest.
     step = max(STEP, np.sqrt(np.minimum(size, STEP * ACROSS).prod(1).sum() / MOST_SAMPLES))
     cells = np.clip(np.round(size / step), 1, max(ACROSS * STEP // step, 1)).astype(int)
-    owner, place = spans(np.zeros(len(cells), int), cells.prod(1))
+    owner, place = numbered(cells.prod(1))
     cell = np.column_stack(np.divmod(place, cells[owner, 1]))
     xy = corner[owner] + (cell + 0.5) * ratio(size, cells)[owner]
     shapely.prepare(polygons[cells.prod(1) > 16])

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..arrays import Array, leader, only
+from ..arrays import Array, leader, mask_of, only
 from ..network.findings import Findings
 from ..network.names import name_all
 from ..network.table import Table
-from .sharing import areas_only
+from .polygons import areas_only
 
 RESHAPED = 2e-3  # a share of a polygon's area, above what a change of projection does to it
 OVERLAP = 0.01  # of the smaller polygon: less is loose drawing
@@ -62,7 +62,7 @@ def outlets_of(polygons: Table, nodes: Table, takes: Array, findings: Findings) 
     outlet[polygon] = inlets[nearest]
 
     ids = np.append(nodes.id, "")[outlet]
-    findings.add("nearest_outlet", polygons, np.isin(np.arange(len(polygons)), polygon), node=ids)
+    findings.add("nearest_outlet", polygons, mask_of(polygon, len(polygons)), node=ids)
     polygons.complete("outlet", ids)
     why = np.where(
         unnamed, "it has neither an outlet nor a place", "its outlet " + polygons.outlet + " is no structure"

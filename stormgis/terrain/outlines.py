@@ -14,7 +14,7 @@ import shapely
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.features import shapes
 
-from ..arrays import Array, greatest, least, spans, total
+from ..arrays import Array, greatest, least, mask_of, numbered, spans, total
 from . import grids
 
 TOLERANCES = np.array([2.0, 1.4, 1.0, 0.75, 0.0])  # cells: a patch takes the first that does it no harm
@@ -66,7 +66,7 @@ def _vertices(rings: list[Array], label: Array) -> tuple[Array, Array, Array, Ar
     ring = np.repeat(np.arange(len(rings)), [len(points) for points in rings])
     run = np.diff(corners, axis=0, append=corners[-1:]) * (np.diff(ring, append=-1) == 0)[:, None]
     count = np.maximum(np.abs(run).sum(axis=1), 1)
-    corner, step = spans(0 * count, count)
+    corner, step = numbered(count)
     x, y = (corners[corner, axis] + step * np.sign(run[corner, axis]) for axis in (0, 1))
     a, b, c, d = label[y - 1, x - 1], label[y - 1, x], label[y, x], label[y, x - 1]
     junction = (a != b).astype(np.uint8) + (b != c) + (c != d) + (d != a) > 2
@@ -119,7 +119,7 @@ def _clashing(patches: Array, changed: Array) -> Array:
     tree = shapely.STRtree(patches)
     near = np.unique(tree.query(patches[changed])[1])
     faults = shapely.coverage_invalid_edges(patches[near]) if len(near) else patches[near]
-    return np.isin(np.arange(len(patches)), tree.query(faults, "intersects")[1])
+    return mask_of(tree.query(faults, "intersects")[1], len(patches))
 
 
 def _weights(xy: Array, ring: Array, place: Array, fixed: Array) -> Array:

@@ -150,10 +150,8 @@ def _turn_inward(way: Array, level: Array, full: Array, start: Array, stops: Arr
     under = np.flatnonzero(stops & (level[start] < full[start]))
     trails = walk(way, under, start[under], lambda walker, cell: ~(level[cell] < full[start[walker]]))
     _, pond = np.unique(trails.cell[trails.last], return_inverse=True)
-    own, bottom = (
-        level[start[under]],
-        least(pond[np.searchsorted(under, trails.walker)], level[trails.cell], len(under)),
-    )
+    own = level[start[under]]
+    bottom = least(pond[np.searchsorted(under, trails.walker)], level[trails.cell], len(under))
     keeper = leader(pond, np.where(own - bottom[pond] <= PERCHED, -own, np.nan), len(under))
     keeper = np.sort(under[keeper[keeper >= 0]])
     theirs = np.isin(trails.walker, keeper)

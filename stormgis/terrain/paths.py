@@ -7,14 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import Array, leader, least, ratio, spans, total
+from ..arrays import Array, leader, least, numbered, ratio, spans, total
 from .dem import Dem
 from .extent import Routed
 from .grids import tiles
 from .town import ROOF, Town
 
-# Zigzags within these cells or metres are the grid's and the survey's, not the water's, and would add to a length.
-WOBBLE_CELLS, WOBBLE_METRES = 1.5, 3.0
 ABOVE = 0.01  # m: less is level
 STEP = 2.0  # m: the parts of a path begin and end to within this
 PARTS = ("sheet", "shallow", "gutter")
@@ -28,7 +26,7 @@ def longest(routed: Routed, counted: Array, xy: Array) -> Array:
     """
     window, drainage, level = routed.window, routed.drainage, routed.level.ravel()
     best = np.zeros(len(xy) + 1, np.int64)
-    for tile in tiles(counted):
+    for tile in tiles(counted):  # a length in the high bits and its cell in the low, so that one maximum finds both
         length = drainage.length.ravel()[tile] * (level[tile] < ROOF)
         np.maximum.at(best, counted.ravel()[tile], length.astype(np.int64) << 32 | np.arange(tile.start, tile.stop))
     owner = np.flatnonzero(best[1:])
@@ -44,13 +42,12 @@ def longest(routed: Routed, counted: Array, xy: Array) -> Array:
     order = np.argsort(owner, kind="stable")
     owner, cell = owner[order], cell[order]
     kept = ~_under_ponds(routed, owner, cell)
-    owner, points = owner[kept], window.to_plane(window.places(cell[kept]) + 0.5)
+    owner, points = owner[kept], window.centres(cell[kept])
 
     after = np.flatnonzero(np.diff(owner, append=-1)) + 1
     last = owner[after - 1]
     shapely.linestrings(np.insert(points, after, xy[last], axis=0), indices=np.insert(owner, after, last), out=lines)
-    wobble = max(WOBBLE_CELLS * window.side, WOBBLE_METRES)
-    return np.asarray(shapely.simplify(lines, wobble, preserve_topology=False))
+    return window.smoothed(lines)
 
 
 def _under_ponds(routed: Routed, owner: Array, cell: Array) -> Array:
@@ -61,7 +58,7 @@ def _under_ponds(routed: Routed, owner: Array, cell: Array) -> Array:
     shore, outlet = np.flatnonzero(~under[:-1] & under[1:]), np.flatnonzero(under[:-1] & ~under[1:]) + 1
     here, there = routed.window.places(cell[shore]), routed.window.places(cell[outlet])
     count = np.abs(there - here).max(axis=1)
-    pond, step = spans(0 * count, count)
+    pond, step = numbered(count)
     column, row = (here[pond] + ((there - here)[pond] * (step / count[pond])[:, None]).round()).astype(int).T
     clear = (routed.drainage.label[row, column] == owner[shore][pond] + 1) & (routed.level[row, column] < ROOF)
     blocked = total(pond, ~clear, len(shore)) > 0
@@ -102,7 +99,7 @@ def parts_of(lines: Array, dem: Dem | None, town: Town, sheet_length: float, cel
     line, at, wet = np.arange(size), np.zeros(size), np.zeros(size, bool)
     if len(town.streets) or len(town.kerbs):
         count = np.maximum(np.ceil(whole / STEP), 1).astype(int)
-        line, step = spans(0 * count, count)
+        line, step = numbered(count)
         at = step * (whole / count)[line]
         wet = town.in_gutter(_points(lines[line], at + (whole / count)[line] / 2), cell)
         turns = (step == 0) | (wet != np.roll(wet, 1))

@@ -131,9 +131,8 @@ def _fit(terms: list[Array], level: Array, used: Array) -> tuple[Array, Array]:
     normal[~sound] = np.eye(len(terms) + 1)
     inverse = np.linalg.inv(normal)
     factors = inverse @ (design @ level)
-    scatter = ((level - design.transpose(0, 2, 1) @ factors) ** 2).sum(axis=(1, 2)) / np.maximum(
-        count - len(terms) - 1, 1
-    )
+    misfit = level - design.transpose(0, 2, 1) @ factors
+    scatter = (misfit**2).sum(axis=(1, 2)) / np.maximum(count - len(terms) - 1, 1)
     errors = np.sqrt(scatter * np.diagonal(inverse, axis1=1, axis2=2).T)
     return np.where(sound, factors[..., 0].T, np.nan), np.where(sound, errors, np.nan)
 

@@ -59,7 +59,7 @@ def find_ponds(catchers: Catchers, way: Array, full: Array, gutter: Array, names
 
     trails, to = catchers.follow(way, pond, outlet, lambda pond, stop: inside[stop] == pond, in_another)
     loose = (to < 0) & ~in_another(pond, trails.cell[trails.last])
-    route = catchers.lines(trails, catchers.centres(outlet), to, loose)
+    route = catchers.lines(trails, window.centres(outlet), to, loose)
     polygon = shapely.transform(outlines(label, size)[1], window.to_plane)
     spill = spill.astype(float)
     return Ponds(polygon, spill, spill - ground[bottom], area, volume, names[point], route, names[to])
@@ -89,9 +89,5 @@ def _hollows(catchers: Catchers, full: Array, least_depth: float) -> tuple[Array
     number[kept] = np.arange(1, len(kept) + 1)
     for tile in grids.tiles(full):
         label.ravel()[tile] = number[label.ravel()[tile]]
-    return (
-        label,
-        cell[deepest[kept]],
-        count[kept] * window.cell_area,
-        total(hollow, depth, size)[kept] * window.cell_area,
-    )
+    area, volume = count * window.cell_area, total(hollow, depth, size) * window.cell_area
+    return label, cell[deepest[kept]], area[kept], volume[kept]

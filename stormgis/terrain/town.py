@@ -30,8 +30,11 @@ class Town:
     kerbs: Array = field(default_factory=_nothing)
     street_width: float = 0.0
 
+    def _half_width(self, cell: float) -> float:
+        return max(self.street_width / 2, UNBROKEN * cell)
+
     def roadways(self, cell: float) -> Array:
-        return _strips(self.streets, max(self.street_width / 2, UNBROKEN * cell))
+        return _strips(self.streets, self._half_width(cell))
 
     def gutters(self, cell: float) -> Array:
         return _strips(self.kerbs, UNBROKEN * cell)
@@ -62,7 +65,7 @@ class Town:
         """
         sink = grids.zeros(window.shape, np.int32)
         if len(self.streets):
-            half = max(self.street_width / 2, UNBROKEN * window.side)
+            half = self._half_width(window.side)
             (point, _), offset = shapely.STRtree(self.streets).query_nearest(
                 shapely.points(xy), max_distance=half + radius, return_distance=True, all_matches=False
             )
@@ -70,7 +73,7 @@ class Town:
             point, offset = point[free], offset[free]
             cell, nearest = _within(window, xy[point], offset + half + window.side)
             paved = shapely.STRtree(self.streets).query(
-                shapely.points(window.to_plane(window.places(cell) + 0.5)), "dwithin", half + window.side / 2
+                shapely.points(window.centres(cell)), "dwithin", half + window.side / 2
             )[0]
             sink.ravel()[cell[paved]] = number[point[nearest[paved]]]
             sink.ravel()[cell[~(level.ravel()[cell] < ROOF)]] = 0
@@ -98,6 +101,6 @@ def _within(window: Window, xy: Array, radius: Array) -> tuple[Array, Array]:
     start, end = (np.sort(row * size[0] + columns[point, 0]) for columns in (first, stop))
     start = np.maximum(start, np.r_[0, end[:-1]])
     _, cell = spans(start, end - start)
-    distance, nearest = KDTree(xy).query(window.to_plane(window.places(cell) + 0.5))
+    distance, nearest = KDTree(xy).query(window.centres(cell))
     near = distance <= radius[nearest] + 1e-6
     return cell[near], nearest[near]

@@ -9,7 +9,6 @@ import numpy as np
 import shapely
 
 from ..arrays import Array, leader, ratio
-from .paths import WOBBLE_CELLS, WOBBLE_METRES
 from .routing import moves_of
 from .window import Window
 
@@ -84,7 +83,7 @@ class Catchers:
             walker, cell = walker[met], cell[met]
 
             trails = walk(way, walker, cell, lambda walker, cell: zone[cell] - 1 != found[walker])
-            away = np.hypot(*(self.centres(trails.cell) - self.xy[found[trails.walker]]).T)
+            away = np.hypot(*(self.window.centres(trails.cell) - self.xy[found[trails.walker]]).T)
             nearest = leader(trails.walker, -away, size)
             before = np.arange(len(away)) <= nearest[trails.walker]
             parts.append((trails.walker[before], trails.cell[before]))
@@ -92,9 +91,6 @@ class Catchers:
             apart = self._parted(cell, found[walker])
             walker, cell = walker[apart], cell[apart]
         return Trails.of(parts), found[everyone]
-
-    def centres(self, cell: Array) -> Array:
-        return self.window.to_plane(self.window.places(cell) + 0.5)
 
     def _parted(self, cell: Array, stop: Array) -> Array:
         """Whether a ridge lies between each cell and its stop, in the mean of a few lines side by side."""
@@ -110,7 +106,7 @@ class Catchers:
 
     def lines(self, trails: Trails, start: Array, to: Array, loose: Array) -> Array:
         """For each walker, a tidy line from its `start` to the stop `to`, or None. `loose` ends are cut short."""
-        walker, points = trails.walker, self.centres(trails.cell)
+        walker, points = trails.walker, self.window.centres(trails.cell)
         first = np.searchsorted(walker, walker)
         covered = np.cumsum(np.hypot(*np.diff(points, axis=0, prepend=points[:1]).T))
         kept = ~loose[walker] | (covered - covered[first] <= LOOSE_END)
@@ -119,5 +115,4 @@ class Catchers:
         order, lines = np.argsort(walker, kind="stable"), np.full(len(start), None)
         if len(order):
             shapely.linestrings(points[order], indices=walker[order], out=lines)
-        wobble = max(WOBBLE_CELLS * self.window.side, WOBBLE_METRES)
-        return np.asarray(shapely.simplify(lines, wobble, preserve_topology=False))
+        return self.window.smoothed(lines)

@@ -23,6 +23,8 @@ BYTES = 24  # of all the grids, for one cell
 SLAB = 1 << 22  # cells read, or drawn on, at a time
 # The window keeps clear of every catchment by the greater of these.
 CLEAR_METRES, CLEAR_CELLS = 500.0, 500
+# Zigzags within these cells or metres are the grid's and the survey's, not the water's, and would add to a length.
+WOBBLE_CELLS, WOBBLE_METRES = 1.5, 3.0
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,15 @@ class Window:
         """The column and row of named cells."""
         return np.column_stack(np.divmod(cells, self.shape[1])[::-1])
 
+    def centres(self, cells: Array) -> Array:
+        """The x and y of named cells on the plane."""
+        return self.to_plane(self.places(cells) + 0.5)
+
+    def smoothed(self, lines: Array) -> Array:
+        """Lines that were traced from cell to cell, without their zigzags."""
+        wobble = max(WOBBLE_CELLS * self.side, WOBBLE_METRES)
+        return np.asarray(shapely.simplify(lines, wobble, preserve_topology=False))
+
     def read(self, report: grids.Report = grids.silent) -> Array:
         """The grid of levels. A block has the mean of those of its cells that have one."""
         self._check_room()
@@ -141,5 +152,5 @@ class Window:
     def widened(self, before: Array, after: Array) -> Window:
         size = -(-np.array(self.dem.size, np.int64) // self.block)
         if np.prod(self.dem.size, dtype=np.int64) <= SMALL:
-            return replace(self, start=0 * size, stop=size)
+            return replace(self, start=np.zeros_like(size), stop=size)
         return replace(self, start=np.maximum(self.start - before, 0), stop=np.minimum(self.stop + after, size))

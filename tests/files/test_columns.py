@@ -38,6 +38,11 @@ def test_names_of_inverts(up, dn):
     assert (pipes.invert_up.tolist(), pipes.invert_dn.tolist()) == (approx(FLOORS[:-1] + 0.1), approx(FLOORS[1:] + 0.2))
 
 
+def test_an_impervious_share_of_1_among_percentages_is_one_percent():
+    result = check({**LAID, "diameter": 300}, {"IMPERV": [40, 65, 1, 0, 100]})
+    assert (result.manholes.imperv.tolist(), codes(result)) == (approx([0.4, 0.65, 0.01, 0, 1]), [])
+
+
 def test_swmm_offsets_above_the_floor_and_rims_from_depths():
     result = check({"InOffset": 0.0, "OutOffset": [0, 0.3, 0, 0]}, {"Elevation": FLOORS, "MaxDepth": RIMS - FLOORS})
     assert result.pipes.invert_dn.tolist() == approx([201.4, 201.1, 200.2, 199.6])

@@ -20,8 +20,9 @@ from networks import seeded
 from rain import PLAIN, near, read
 
 from stormgis import InputError
-from stormgis.files.checking import from_si
-from stormgis.files.standards import Choices, parse_value
+from stormgis.files.choices import Choices
+from stormgis.files.setting_values import from_si
+from stormgis.files.standards import parse_value
 from stormgis.spec.settings import SETTINGS, STANDARDS
 
 fuzz = seeded(150 * int(os.environ.get("FUZZ_SCALE", "1")))

@@ -12,7 +12,8 @@ from street import RAIN, again, assert_same, street
 
 import stormgis
 from stormgis import InputError
-from stormgis.files.standards import Choices, parse_value
+from stormgis.files.choices import Choices
+from stormgis.files.standards import parse_value
 
 FOOT, ACRE = 0.3048, 0.40468564224  # in m and ha
 

@@ -8,8 +8,8 @@ from pytest import approx
 from scipy.integrate import quad
 
 from stormgis import InputError
-from stormgis.files.checking import from_si, to_si
-from stormgis.files.standards import Choices
+from stormgis.files.choices import Choices
+from stormgis.files.setting_values import from_si, to_si
 from stormgis.hydraulics.gutters import Gutter
 from stormgis.hydraulics.inlets import Inlets
 from stormgis.hydraulics.roads import Road

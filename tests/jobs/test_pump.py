@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 import pytest
+import shapely
 from networks import FEET, layers, save_dem
 from scipy.optimize import brentq
 
@@ -52,6 +53,14 @@ def codes(result):
 
 def message(result, code):
     return result.issues.message[result.issues.code == code].item()
+
+
+def test_an_abandoned_pipe_in_parts_is_written_as_one_line_like_the_rest():
+    nodes = {"PS": (0, 0, WELL), "O": (1000, 0, {"kind": "manhole"}), "X": (0, 50, {})}
+    main = {"diameter": 250, "invert_up": 98.0, "invert_dn": 114.75}
+    given = layers(nodes, [("PS", "O", main), ("X", "O", {"STATUS": "Abandoned"})])
+    given["pipes"].geometry = [shapely.MultiLineString([line]) for line in given["pipes"].geometry]
+    assert stormgis.pump(**given, pump_rate=0.05).pipes.geom_type.tolist() == ["LineString", "LineString"]
 
 
 def test_one_pump_runs_where_the_curves_meet(curves):

@@ -45,6 +45,7 @@ def conflicts(result):
         {"DEPTH": 2.0, "DIA": "200 mm"},
         {"cover_up": 1.5, "cover_dn": 3.5, "od": 200, "top": -9999},
         {"z": (48.5, 46.5), "size": 200, "invert": 0},
+        {"TOP_ELEV_MM": 48_000, "pipe_size_cm": 20},
     ],
 )
 def test_a_pipe_goes_under_a_utility_in_its_way_however_that_is_given(fields):

@@ -9,11 +9,12 @@ from ...hydrology.rainfall import Curve
 from ...spec.errors import InputError
 from ...spec.resolved import Settings
 from ...spec.units import MINUTE
+from ...spec.wording import counted
 from .axes import durations_of, periods_of
 from .block import Block, trend_of
 from .cells import Grid
 from .layout import find_block
-from .measure import Reading, unit_of
+from .measure import Reading, rain_unit
 from .numbers import Numbers
 from .words import FORM, RATES, is_gap, is_number
 
@@ -35,7 +36,7 @@ def curves_of(grid: Grid, settings: Settings) -> tuple[dict[float | None, Curve]
     if not readings:
         raise InputError(f"no column has values for two durations. {FORM}")
     trend = trend_of([row for _, row in rows], numbers)
-    unit, reason = unit_of(block, readings, trend, settings.idf_unit, settings.units)
+    unit, reason = rain_unit(block, readings, trend, settings.idf_unit, settings.units)
     _require_order(columns, unit)
     first, last = (f"{row[0] / MINUTE:g}" for row in (rows[0], rows[-1]))
     if least == 1:
@@ -48,7 +49,7 @@ def curves_of(grid: Grid, settings: Settings) -> tuple[dict[float | None, Curve]
         timing,
         f"{first} to {last} min, {'across' if block.turned else 'down'} the table" if least > 1 else f"{first} min",
         f"return periods of {', '.join(periods)} years" if periods else "one storm, of no stated return period",
-        f"{gaps} empty or zero values left out" if gaps else "",
+        counted(gaps, "empty or zero [value|values] left out") if gaps else "",
     ]
     return {period: _curve(column, unit) for period, column in columns.items()}, "; ".join(filter(None, told))
 
@@ -101,7 +102,8 @@ def _warn_of_holes(columns: Columns, durations: list[float]) -> None:
             after = next(reading for reading in column if reading.duration > min(holes))
             log.warning(
                 "The rainfall table has no value at %g min, before %s. It is estimated from the others: fill it in.",
-                *(min(holes) / MINUTE, after.name),
+                min(holes) / MINUTE,
+                after.name,
             )
             return
 

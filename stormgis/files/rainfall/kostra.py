@@ -11,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from ...spec.errors import InputError
+from ...spec.wording import counted
 from ..text import LARGEST, decode, read_bytes
 from .cells import Grid, grid_of, text_grid
 
@@ -52,7 +53,7 @@ def kostra_grid(path: Path, cell: float | None) -> tuple[Grid, str]:
     if not rows:
         raise InputError(f"it holds no KOSTRA files. {_GIVE} Or give the one file that has your table.")
     table = [["minutes", *heading[1:]], *([minutes, *values] for minutes, values in rows.items())]
-    return grid_of(table), f"KOSTRA cell {cell:.0f}, from {len(rows)} file{'s' * (len(rows) > 1)}"
+    return grid_of(table), f"KOSTRA cell {cell:.0f}, from {counted(len(rows), '[file|files]')}"
 
 
 def _row_of(text: str, cell: float | None, name: str) -> tuple[float, str]:

@@ -39,7 +39,7 @@ class Reading:
         return float(self.rate(unit) * self.duration / (self.duration / HOUR) ** 0.4)
 
 
-def unit_of(block: Block, readings: list[Reading], trend: int, given: str | None, units: Units) -> tuple[str, str]:
+def rain_unit(block: Block, readings: list[Reading], trend: int, given: str | None, units: Units) -> tuple[str, str]:
     """The unit, and the reason for it. `trend` is 1 where the values grow with duration, and -1 where they fall."""
     unit, reason = _choose(block, readings, trend, given, units)
     heaviest = _heaviest(readings, unit)

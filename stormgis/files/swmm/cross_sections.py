@@ -63,7 +63,8 @@ class Sections:
             return {"shape": ours, "diameter": _size(row, 2, "height"), "width": _size(row, 3, "width")}
         if shape == "TRIANGULAR":
             depth = _size(row, 2, "height")
-            return _channel(depth, 0, *[_size(row, 3, "top width") / depth / 2] * 2)
+            side = _size(row, 3, "top width") / depth / 2
+            return _channel(depth, 0, side, side)
         if shape == "TRAPEZOIDAL":
             sides = row.number(4, "left slope"), row.number(5, "right slope")
             return _channel(_size(row, 2, "height"), row.number(3, "bed width"), *sides)
@@ -147,8 +148,10 @@ def _closed(height: float, area: float) -> Feature:
 def _open(depth: float, area: float, top: float) -> Feature:
     """The trapezoid that also has this top width, or else a triangle."""
     bed = 2 * area / depth - top
-    bed *= bed > 0.01 * top
-    return _channel(depth, bed, *[max(round((area / depth - bed) / depth, 9), 0)] * 2)
+    if bed <= 0.01 * top:
+        bed = 0.0
+    side = max(round((area / depth - bed) / depth, 9), 0)
+    return _channel(depth, bed, side, side)
 
 
 def _surveyed(row: Row, stations: list[float], levels: list[float], n: float) -> Feature:

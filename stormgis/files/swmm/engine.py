@@ -53,7 +53,7 @@ def simulate(
             try:
                 engine.swmm_open(str(model), str(report), str(results))
                 of_links, of_nodes = _run(engine, links, nodes, say)
-                error = max(engine.swmm_get_mass_balance()[:2], key=lambda value: abs(value) if value == value else 1e9)
+                error = max(engine.swmm_get_mass_balance()[:2], key=lambda value: np.nan_to_num(abs(value), nan=np.inf))
             finally:
                 engine.swmm_close()
         except Exception as failure:
@@ -100,5 +100,5 @@ def _refusal(report: Path, failure: Exception) -> InputError:
     text = report.read_text("utf-8", "replace") if report.exists() else ""
     errors = re.findall(r"ERROR \d+:.*(?:(?<=:)\n.*)?", text) or [str(failure)]
     shown = " ".join(" ".join(unquote(error).split()).rstrip(".") + "." for error in errors[:3])
-    more = f" There are {len(errors) - 3} more." if errors[3:] else ""
+    more = f" There are {len(errors)} errors in all." if errors[3:] else ""
     return InputError(f"SWMM cannot run the model. {shown}{more} Correct that, or `export` the model to look at it.")

@@ -7,13 +7,12 @@ in for a kept object has that object's name as its `id`, and the kept lines win 
 from __future__ import annotations
 
 import sqlite3
-from contextlib import closing
-from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 from ...spec.errors import InputError
+from ..datasets import read_only
 
 TABLE = "swmm_kept"
 
@@ -28,7 +27,7 @@ class Kept(NamedTuple):
 
 def read_kept(path: str) -> tuple[Kept, ...]:
     """Nothing, unless the result comes from a SWMM model."""
-    with closing(sqlite3.connect(f"{Path(path).resolve().as_uri()}?mode=ro", uri=True)) as database:
+    with read_only(path) as database:
         if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (TABLE,)).fetchone():
             return ()
         try:

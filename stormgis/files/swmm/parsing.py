@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from ...spec.errors import InputError
 from ...spec.units import Units
 from ..imported import LARGEST, fault, number
+from ..placing import Point
 from ..text import decode, read_bytes
 from .writing import FLOWS, LINKS, MARK
 
@@ -109,6 +110,13 @@ class Model:
             if (first := found.setdefault(row.key(0), row)) is not row:
                 raise row.fault(f"has the name of line {first.at}", "Make the names unique.")
         return found
+
+    def points(self, section: str, key: str) -> list[Point]:
+        """An object's rows in a section of coordinates, which the layers then represent."""
+        rows = self.groups(section).get(key, [])
+        for row in rows:
+            row.represented = True
+        return [(row.number(1, "x"), row.number(2, "y")) for row in rows]
 
     def curve(self, row: Row, place: int) -> tuple[list[float], list[float]]:
         """The x and y of the curve that a row names. A curve's first row also has its type."""

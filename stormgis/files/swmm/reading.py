@@ -12,12 +12,12 @@ from pyproj import CRS
 from ...spec.fields import STREET_INLET
 from ...spec.units import FOOT
 from ..imported import Feature, Imported, listed
+from ..placing import Point, place_rest
 from ..values import limits
 from .cross_sections import Sections
 from .kept import Kept
 from .parsing import Model, Row
-from .peaks import Peaks
-from .placing import Point, place_rest, points
+from .varying import Highest
 from .writing import LINKS, NODES
 
 STUB = 1.0  # m, and our own choice: the length of the conduit that stands in for a weir, an orifice or an outlet
@@ -34,13 +34,13 @@ def read_swmm(path: str) -> Imported:
     model = Model(path)
     map_units = model.option("UNITS", ("NONE", "FEET", "METERS", "DEGREES"), "MAP")
     imported = Imported(path, model.units, {"FEET": FOOT, "METERS": 1.0}.get(map_units, model.length))
-    node_rows, link_rows, peaks = model.objects(NODES), model.objects(LINKS), Peaks(model)
-    nodes = {key: _node(model, row, peaks) for key, row in node_rows.items()}
+    node_rows, link_rows, highest = model.objects(NODES), model.objects(LINKS), Highest(model)
+    nodes = {key: _node(model, row, highest) for key, row in node_rows.items()}
     for row in link_rows.values():
         for place, end in ((1, "upstream node"), (2, "downstream node")):
             if row.key(place, end) not in nodes:
                 raise row.fault(f"has the {end} {row.words[place][:60]}, which is not in the model")
-    for key, flow in peaks.inflows(imported).items():
+    for key, flow in highest.inflows(imported).items():
         if key not in nodes:
             raise (model.groups("DWF").get(key) or model.groups("INFLOWS")[key])[0].fault("is not a node of the model")
         nodes[key]["inflow"] = flow
@@ -61,7 +61,7 @@ def read_swmm(path: str) -> Imported:
     for node, point in zip(nodes.values(), shapely.points([places[key] for key in nodes])):
         node["geometry"] = point
     for pipe, (key, row) in zip(pipes, link_rows.items()):
-        line = [places[row.key(1)], *points(model, "VERTICES", key), places[row.key(2)]]
+        line = [places[row.key(1)], *model.points("VERTICES", key), places[row.key(2)]]
         if len(set(line)) == 1:  # a line needs some length to be drawn
             line.insert(1, (line[0][0] + (1e-6 if imported.crs else 0.1), line[0][1]))
         pipe["geometry"] = shapely.linestrings(line)
@@ -72,7 +72,7 @@ def read_swmm(path: str) -> Imported:
     return imported
 
 
-def _node(model: Model, row: Row, peaks: Peaks) -> Feature:
+def _node(model: Model, row: Row, highest: Highest) -> Feature:
     invert = row.number(1, "invert") * model.length
     node: Feature = {"id": model.name(row), "invert": invert, "stands_for": _NOUNS.get(row.section)}
     if row.section == "OUTFALLS":
@@ -81,7 +81,7 @@ def _node(model: Model, row: Row, peaks: Peaks) -> Feature:
             node["tailwater"] = row.number(3, "stage") * model.length
         elif kind in ("TIDAL", "TIMESERIES"):
             node["tailwater"] = (
-                max(model.curve(row, 3)[1]) if kind == "TIDAL" else peaks.series(row, 3)
+                max(model.curve(row, 3)[1]) if kind == "TIDAL" else highest.series(row, 3)
             ) * model.length
             node["stands_for"] = "varying outfall"
         elif kind not in ("FREE", "NORMAL"):
@@ -147,7 +147,7 @@ def _likeness(pipe: Feature) -> tuple[object, ...]:
 
 
 def _places(model: Model, nodes: dict[str, Feature], links: list[Row], imported: Imported) -> dict[str, Point]:
-    places = {key: found[-1] for key in nodes if (found := points(model, "COORDINATES", key))}
+    places = {key: found[-1] for key in nodes if (found := model.points("COORDINATES", key))}
     if lost := [node["id"] for key, node in nodes.items() if key not in places]:
         ends = [(row.key(1), row.key(2)) for row in links]
         spans = [math.dist(places[up], places[down]) for up, down in ends if up in places and down in places]
@@ -172,7 +172,7 @@ def _catchments(model: Model, nodes: dict[str, Feature]) -> list[Feature]:
             way = rows[onto]
         outlet = outlets.get(onto, model.name(way))
         outlets.setdefault(key, outlet)
-        ring = points(model, "POLYGONS", key)
+        ring = model.points("POLYGONS", key)
         catchments.append({
             "id": model.name(row), "outlet": outlet, "area": row.number(3, "area") * model.units.factor("area"),
             "imperv": min(row.number(4, "percent impervious") / 100, 1), "stands_for": "subcatchment",

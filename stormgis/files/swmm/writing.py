@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -112,20 +113,24 @@ class Draft:
         """A line for each row of the columns. One that is not an array is the same in all. NaN is left out."""
         arrays = np.broadcast_arrays(*(np.atleast_1d(column) for column in columns))
         texts = [_texts(column if where is None else column[where]) for column in arrays]
-        self.lines[section] += [" ".join(f"{cell:12}" for cell in row if cell).rstrip() for row in zip(*texts)]
+        self.lines[section] += [_line(row) for row in zip(*texts)]
 
     def text(self) -> str:
         others = [name for name in (*self.kept, *self.lines) if name not in _DRAWING]
         parts = []
         for section in dict.fromkeys([*_HEADINGS, *others, *_DRAWING]):
             ours, theirs = self.lines[section], [row.line for row in self.kept[section]]
-            heading = " ".join(f"{word:12}" for word in f";;{_HEADINGS.get(section, '')}".split()).rstrip()
+            heading = [_line(f";;{_HEADINGS[section]}".split())] if _HEADINGS.get(section) else []
             if ours or theirs:
-                parts.append("\n".join([f"[{section}]", *[heading] * (heading != ";;"), *ours, *theirs]))
+                parts.append("\n".join([f"[{section}]", *heading, *ours, *theirs]))
         return "\n\n".join(parts) + "\n"
+
+
+def _line(cells: Iterable[str]) -> str:
+    return " ".join(f"{cell:12}" for cell in cells if cell).rstrip()
 
 
 def _texts(column: Array) -> list[str]:
     if column.dtype.kind != "f":
         return [str(value) for value in column.tolist()]
-    return [f"{value + 0.0:.12g}" if value == value else "" for value in column.round(9).tolist()]
+    return ["" if math.isnan(value) else f"{value + 0.0:.12g}" for value in column.round(9).tolist()]

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...files.checking import to_si
+from ...files.setting_values import to_si
 from ...spec.calculators import CALCULATORS, Calculator, Table, Value
 from ...spec.errors import InputError, suggestion
 from ...spec.fields import Field

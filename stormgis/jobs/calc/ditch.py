@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Array
-from ...files.standards import Choices
+from ...files.choices import Choices
 from ...hydraulics import channel
 from ...hydraulics.conduit import Conduit
 from ...hydraulics.culvert import ENTRANCE_K, Headwater, inlet_control, outlet_control

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...files.standards import Choices
+from ...files.choices import Choices
 from ...hydraulics.capture import frontal_capture, grate_efficiency, opening_efficiency, side_capture
 from ...hydraulics.gutters import Gutter
 from ...hydraulics.inlets import Inlets

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Array, stepped
-from ...files.standards import Choices
+from ...files.choices import Choices
 from ...hydraulics.friction import velocity_head
 from ...hydraulics.losses import METHODS
 from ...hydraulics.losses.junction import Inflows, Junction

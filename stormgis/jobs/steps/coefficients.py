@@ -11,8 +11,8 @@ import shapely
 from ...arrays import Array, only, ratio, total
 from ...files.land_use import coefficients_of
 from ...spec.errors import InputError
-from ...terrain.cover import impervious, overlay
-from ...terrain.sharing import without
+from ...terrain.land_cover import impervious, overlay
+from ...terrain.polygons import without
 from .land import read_surroundings
 from .run import progress
 from .sewer_run import SewerRun

@@ -13,7 +13,8 @@ from ...files.layers import Source, read_layer
 from ...network.table import Table
 from ...spec.errors import InputError
 from ...spec.fields import CATCHMENTS
-from ...terrain.sharing import areas_only, nearest_land, without
+from ...terrain.polygons import areas_only, without
+from ...terrain.sharing import nearest_land
 from .run import SURROUNDINGS, Run, progress
 from .sewer_run import SewerRun
 

@@ -17,6 +17,7 @@ from pyproj.exceptions import CRSError
 from ... import __version__
 from ...arrays import Array
 from ...files.carried import Carried, carried_frame, read_carried
+from ...files.choices import Choices
 from ...files.derived import Record
 from ...files.frames import frame_of
 from ...files.geopackage import check_beside, check_output, staged, write_result
@@ -24,7 +25,7 @@ from ...files.layers import Source, split_source
 from ...files.mapping import as_toml
 from ...files.matching import WATER_LAYER_OF
 from ...files.reading import Original
-from ...files.standards import Choices, Sheet
+from ...files.standards import Sheet
 from ...network.findings import Findings
 from ...network.plane import Plane, system_of
 from ...network.table import Table

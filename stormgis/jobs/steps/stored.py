@@ -13,8 +13,8 @@ import pandas as pd
 import pyogrio
 
 from ...files.carried import Carried, read_carried
+from ...files.choices import Choices
 from ...files.layers import read_layer, split_source
-from ...files.standards import Choices
 from ...request import Request
 from ...spec.errors import InputError
 from ...spec.fields import LAYERS

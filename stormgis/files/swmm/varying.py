@@ -8,7 +8,7 @@ from ..imported import Imported, listed
 from .parsing import Model, Row
 
 
-class Peaks:
+class Highest:
     def __init__(self, model: Model) -> None:
         self.model = model
         self._series: dict[str, float] = {}
@@ -44,10 +44,14 @@ class Peaks:
             else:
                 flow = row.number(6, "baseline", 0) * self._factor(row, 7)
                 peak = self.series(row, 2) * row.number(5, "scale", 1) if row.word(2, "series") else 0
-                outside += [self.model.name(row)] * math.isnan(peak)
-                flow, varies = flow + (0 if math.isnan(peak) else peak), bool(row.words[2]) or any(row.words[7:])
+                if math.isnan(peak):
+                    outside.append(self.model.name(row))
+                else:
+                    flow += peak
+                varies = bool(row.words[2]) or any(row.words[7:])
                 row.represented = not varies and flow >= 0 and row.key(0) not in flows
-            varying += [self.model.name(row)] * varies
+            if varies:
+                varying.append(self.model.name(row))
             flows[row.key(0)] = flows.get(row.key(0), 0) + flow * self.model.flow
         if varying:
             imported.note("peak_inflow", names=listed(list(dict.fromkeys(varying))))

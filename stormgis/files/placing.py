@@ -1,21 +1,11 @@
-"""Where a SWMM model's objects are drawn. A model need not say."""
+"""Places for the nodes that a SWMM or EPANET model does not draw."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
 
-from .parsing import Model
-
 Point = tuple[float, float]
-
-
-def points(model: Model, section: str, key: str) -> list[Point]:
-    """An object's rows in a section of coordinates, which the layers then represent."""
-    rows = model.groups(section).get(key, [])
-    for row in rows:
-        row.represented = True
-    return [(row.number(1, "x"), row.number(2, "y")) for row in rows]
 
 
 def place_rest(places: dict[str, Point], nodes: Iterable[str], links: list[tuple[str, str]], step: float) -> None:

@@ -14,16 +14,7 @@ from ..spec.inlets import KEYS as INLET_KEYS
 from ..spec.settings import SETTINGS, Setting
 from ..spec.units import Units
 
-_SWITCHES = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
+_SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 _MOST = 500  # items in a list
 _MATERIAL = {
     "n": replace(SETTINGS["manning_n"], kind="steps", by="size"),

@@ -12,7 +12,7 @@ from pyproj import CRS
 from ..arrays import Array, ratio, total
 from ..network.plane import Plane
 from ..spec.errors import InputError
-from .sharing import areas_only, without
+from .polygons import areas_only, without
 from .stations import stations
 
 if TYPE_CHECKING:
@@ -34,8 +34,10 @@ def overlay(catchments: Array, polygons: Array, value: Array) -> tuple[Array, Ar
     pieces[crossed] = areas_only(shapely.intersection(catchments[catchment[crossed]], pieces[crossed]))
 
     rank = np.argsort(np.lexsort((-value, shapely.area(polygons))))[polygon]
-    under, over = pairs = shapely.STRtree(pieces).query(pieces)
-    under, over = pairs = pairs[:, (rank[over] < rank[under]) & (catchment[over] == catchment[under])]
+    pairs = shapely.STRtree(pieces).query(pieces)
+    under, over = pairs
+    pairs = pairs[:, (rank[over] < rank[under]) & (catchment[over] == catchment[under])]
+    under, over = pairs
     shapely.prepare(pieces[under])
     pieces = without(pieces, pieces, pairs[:, shapely.intersects(pieces[under], pieces[over])])
     real = shapely.area(pieces) > SLIVER * shapely.area(catchments)[catchment]

@@ -1,0 +1,88 @@
+"""The `demo` job: generate a town, and design and check its sewers or its water mains."""
+
+from __future__ import annotations
+
+import logging
+import shutil
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import rasterio
+
+from ...files.choices import Choices
+from ...files.geopackage import check_output, staged, write_layers
+from ...request import Request, Result
+from ...spec.errors import InputError
+from ...spec.jobs import JOBS
+from ...spec.units import Units
+from .. import water
+from ..steps.design import design_network
+from ..steps.inlets import check_inlets
+from ..steps.major import route_major
+from ..steps.sewer_run import SewerRun
+from ..steps.storms import rain_on_pipes
+from ..steps.streets import layout_of
+from . import town, water_town
+
+log = logging.getLogger("stormgis")
+
+
+def run(request: Request) -> Result:
+    """The town's layers, DEM and rainfall are left beside the result, to try other jobs on."""
+    if request.inputs:
+        raise InputError("The demo generates its own town, and takes no network. Name its result with `output`.")
+    output = request.output
+    if output:
+        check_output(output, ())
+    choices = Choices(request.settings, request.standard, None)
+    system = choices.plain("system")
+    names = {"network": "town.gpkg", "dem": "dem.tif"}
+    names |= {"idf": "idf.csv"} if system in ("storm", "combined") else {}
+    names |= {"loads": "buildings.gpkg"} if system != "storm" else {}
+    with tempfile.TemporaryDirectory() as folder:
+        files = {role: Path(folder) / name for role, name in names.items()}
+        us = str(request.settings.get("units")).lower() == "us"
+        _generate(files, Units.of("us" if us else "si", choices.plain("flow_unit"), system), system)
+        inputs = {role: path for role, path in files.items() if role != "idf" or "idf_formula" not in request.settings}
+        if system == "water":
+            settings = {"profile_path": water_town.PATH, **request.settings}
+            result = water.run(replace(request, job=JOBS["water"], inputs=inputs, settings=settings))
+        else:
+            settings = {**({"return_period": 10} if "idf" in files else {}), **request.settings}
+            with SewerRun(replace(request, inputs=inputs, settings=settings)) as job:
+                result = _design_and_check(job)
+        if output:
+            for path in files.values():
+                with staged(output.with_name(f"{output.stem}_{path.name}")) as draft:
+                    shutil.copyfile(path, draft)
+            log.info("Open %s in QGIS. Its DEM is %s_dem.tif.", output, output.stem)
+    return result
+
+
+def _design_and_check(job: SewerRun) -> Result:
+    rainfall = rain_on_pipes(job)
+    surface = design_network(job, rainfall)
+    if not rainfall:
+        return job.finish(surface)
+    layout = layout_of(job, major=True, assume_type=True)
+    if not job.settings.inlet_capture:
+        check_inlets(job, rainfall, layout)
+    if None not in rainfall and job.settings.system == "storm":
+        route_major(job, rainfall, layout)
+    return job.finish(surface)
+
+
+def _generate(files: dict[str, Path], units: Units, system: str) -> None:
+    layers = town.layers(units, rain="idf" in files)
+    if "loads" in files:
+        town.buildings(layers["pipes"].geometry.to_numpy()).to_file(files["loads"], layer="buildings")
+    write_layers(files["network"], water_town.layers(layers, units) if system == "water" else layers)
+    west, north = town.ORIGIN[0] + town.WEST, town.ORIGIN[1] + town.NORTH
+    with rasterio.open(
+        files["dem"], "w", "GTiff", town.COLUMNS, town.ROWS, 1, town.CRS,
+        rasterio.Affine(town.CELL, 0, west, 0, -town.CELL, north), "float32", compress="deflate",
+    ) as dem:  # fmt: skip
+        dem.write(town.ground(layers["pipes"].geometry.to_numpy()), 1)
+    if "idf" in files:
+        files["idf"].write_text(town.rainfall(units), "utf-8")
