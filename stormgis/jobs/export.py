@@ -10,8 +10,8 @@ from pathlib import Path
 from .. import __version__
 from ..analysis.solve import Storms
 from ..files.frames import frame_of
-from ..files.geopackage import staged
 from ..files.landxml.writing import landxml
+from ..files.output import staged
 from ..request import Request, Result
 from ..spec.errors import InputError
 from .steps.analyze import analyze_network

@@ -13,8 +13,8 @@ import pandas as pd
 
 from .. import __version__
 from ..arrays import Array
-from ..files.geopackage import staged
 from ..files.layers import read_layer
+from ..files.output import staged
 from ..present.drawing.choice import runs_among, runs_between
 from ..present.drawing.dxf import write_dxf
 from ..present.drawing.model import Drawing

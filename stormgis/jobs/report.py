@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__
-from ..files.geopackage import staged
+from ..files.output import staged
 from ..files.setting_values import from_si
 from ..hydrology.rainfall import Formula
 from ..present.report import flow_forms, front, grade_forms, schedules, water_forms

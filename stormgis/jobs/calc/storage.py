@@ -67,7 +67,7 @@ def _by_mass_curve(given: Given) -> Results:
 
 def _write_chart(path: Path, hours: Array, drawn: Array, pumped: Array, units: Units) -> None:
     # Imported here, because they load the GIS libraries, which a calculation does without.
-    from ...files.geopackage import check_output, staged
+    from ...files.output import check_output, staged
     from ...present.mass_chart import mass_chart
 
     check_output(path, (), Output("chart", "Chart", "", (path.suffix.lower(),)))

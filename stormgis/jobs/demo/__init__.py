@@ -11,7 +11,8 @@ from pathlib import Path
 import rasterio
 
 from ...files.choices import Choices
-from ...files.geopackage import check_output, staged, write_layers
+from ...files.geopackage import write_layers
+from ...files.output import check_output, staged
 from ...request import Request, Result
 from ...spec.errors import InputError
 from ...spec.jobs import JOBS

@@ -11,7 +11,7 @@ import numpy as np
 from ...analysis.station import Route, Station
 from ...analysis.surface import Surface
 from ...arrays import Array
-from ...files.geopackage import staged
+from ...files.output import staged
 from ...files.pump_curves import Curves, key, read_curves
 from ...hydraulics.pumps import Main, Pump
 from ...network.force_mains import build_force_mains

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from ...files.geopackage import check_output
 from ...files.layers import split_source
+from ...files.output import check_output
 from ...request import Request
 from ...spec.errors import InputError
 

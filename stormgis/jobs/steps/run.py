@@ -20,10 +20,11 @@ from ...files.carried import Carried, carried_frame, read_carried
 from ...files.choices import Choices
 from ...files.derived import Record
 from ...files.frames import frame_of
-from ...files.geopackage import check_beside, check_output, staged, write_result
+from ...files.geopackage import write_result
 from ...files.layers import Source, split_source
 from ...files.mapping import as_toml
 from ...files.matching import WATER_LAYER_OF
+from ...files.output import check_mapping_output, check_output, staged
 from ...files.reading import Original
 from ...files.standards import Sheet
 from ...network.findings import Findings
@@ -80,7 +81,7 @@ class Run(ExitStack, ABC):
             if file.name in request.files:
                 check_output(request.files[file.name], paths.values(), file)
         if request.save_fields:
-            check_beside(request.save_fields)
+            check_mapping_output(request.save_fields)
         progress(0.02, "Reading layers")
         stored = (read_carried(paths[role]) for role in ("pipes", "network") if role in paths)
         self.carried = next((carried for carried in stored if carried.sheet), Carried())
