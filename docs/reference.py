@@ -65,11 +65,12 @@ def page() -> str:
             title = f"### Standard `{name}`{f', {sheet.system}' * bool(sheet.system)}"
             text += table(f"{title} ({sheet.units.system.upper()} units)", "Setting, Value, Source", rows)
     for layer in LAYERS.values():
+        is_water = layer.name in ("mains", "nodes")
         rows = (
             (
                 f"`{f.name}`",
                 "in" if f.input else "out",
-                both_labels(f.quantity) or listed(f.choices),
+                both_labels("water_flow" if is_water and f.quantity == "flow" else f.quantity) or listed(f.choices),
                 f"{f.label}. {f.help}",
             )
             for f in layer.fields

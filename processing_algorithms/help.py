@@ -15,10 +15,8 @@ from .translation import tr
 def job_help(job: Job, parameters: Iterable[QgsProcessingParameterDefinition], blanks: str = "") -> str:
     """What the job does, what blank gives, and what each parameter means. QGIS makes a paragraph of each line."""
     blanks = blanks or tr(
-        "A setting left blank takes the value of the standard, or of the run that made the pipes. Where that has none, "
-        "it is not applied. A result's table `stormgis_settings` lists each value used, and its source.\n"
-        "Where two units are named, the first applies if the layers' CRS is in metres and the second if it is in "
-        "feet, unless you set Units."
+        "A blank setting takes the standard's value, or else is not applied. The manual's reference gives those of "
+        "`generic`. Of two units, the first is for a CRS in metres and the second for feet, unless you set Units."
     )
     basic: list[str] = []
     advanced: list[str] = []

@@ -21,13 +21,14 @@ _PROFILES = ("profile_points", "profile_lines", "grade_lines")
 
 
 def _others(geometry: str) -> list[str]:
-    return [name for name, kind in LAYERS.items() if kind.geometry == geometry and name not in _NETWORK + _PROFILES]
+    placed = (*_NETWORK, *_PROFILES, "bypass", "catchments")
+    return [name for name, kind in LAYERS.items() if kind.geometry == geometry and name not in placed]
 
 
-# From the top down.
-ORDER = (
-    *_NETWORK[:1], *_others("point"), *_NETWORK[1:], *_others("line"), *_others("polygon"), *_PROFILES, "dem",
-    *_others("table"),
+# From the top down. A bypass is a thin line along a pipe, which would hide it.
+_ORDER = (
+    "issues", *_others("point"), "manholes", "nodes", "bypass", "pipes", "mains", *_others("line"),
+    *_others("polygon"), "catchments", *_PROFILES, "dem", *_others("table"),
 )  # fmt: skip
 
 # How each layer was when it arrived, by id, until an edit is saved in it. A layer of an earlier session is not here.
@@ -46,11 +47,12 @@ def add_group(
     earlier = _group_of(root, job) if job else None
     parent = root if earlier is None else earlier.parent()
     group = parent.insertGroup(0 if earlier is None else parent.children().index(earlier), "")
-    for name in sorted(layers, key=ORDER.index):
+    for name in sorted(layers, key=_ORDER.index):
         layer = layers[name]
-        place = root.findLayer(layer.id())
+        place, node = root.findLayer(layer.id()), QgsLayerTreeLayer(layer)
+        node.setExpanded(name in _NETWORK and len(layer.renderer().legendSymbolItems()) <= _LONG_LEGEND)
         # The new node goes in before the old one goes out: QGIS drops a layer that has none.
-        group.addLayer(layer).setExpanded(_has_short_legend(layer))
+        group.addChildNode(node)
         if place is not None:
             place.parent().removeChildNode(place)
         _watch(layer)
@@ -81,11 +83,6 @@ def _unused(root: QgsLayerTreeGroup, title: str) -> str:
         number += 1
         name = f"{title} {number}"
     return name
-
-
-def _has_short_legend(layer: QgsMapLayer) -> bool:
-    renderer = layer.renderer() if isinstance(layer, QgsVectorLayer) else None
-    return renderer is not None and len(renderer.legendSymbolItems()) <= _LONG_LEGEND
 
 
 def _state(layer: QgsMapLayer) -> tuple[object, ...]:
@@ -133,7 +130,7 @@ def _retire(
 def _is_spent(old: QgsMapLayer, new: QgsMapLayer | None, was_input: bool) -> bool:
     if isinstance(old, QgsVectorLayer) and old.isEditable():
         return False
-    if old.id() not in _as_loaded:  # it was edited, or may have been: only a second view of the same table can go
+    if old.id() not in _as_loaded:  # edited, or it may have been: it goes only if the same table shows again
         return new is not None and (old.name(), old.source()) == (new.name(), new.source())
     if _as_loaded[old.id()] != _state(old):
         return False
@@ -167,5 +164,5 @@ def _show(layers: Mapping[str, QgsMapLayer], zoom: bool) -> None:
         iface.layerTreeCanvasBridge().setCanvasLayers()
         canvas = iface.mapCanvas()
         extent = canvas.mapSettings().layerExtentToOutputExtent(network[0], network[0].extent())
-        extent.scale(1.15)
+        extent.scale(1.25)
         canvas.zoomToFeatureExtent(extent)

@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QMenu
 from .first_run import FirstRun
 from .icons import icon_path
 from .manual import Manual
+from .opening import open_result
 from .translation import tr
 
 # In the order of work. The toolbox has the rest.
@@ -33,6 +34,7 @@ class Menu(QMenu):
         for name in _DIALOGS:
             if algorithm := QgsApplication.processingRegistry().algorithmById(f"stormgis:{name}"):
                 self.add(f"{algorithm.displayName()}…", name, lambda name=name: _open_dialog(name))  # type: ignore[misc]
+        self.add(tr("Open a result…"), "open_result", lambda: open_result(iface))
         iface.pluginMenu().addMenu(self)
 
     def add(self, text: str, name: str, act: Callable[[], object]) -> None:

@@ -103,6 +103,8 @@ def setting_parameter(setting: Setting) -> QgsProcessingParameterDefinition:
     help = tr(setting.help)
     if pairs := both_labels(setting.by):
         help += " " + tr("The first of a pair is in {unit}.").format(unit=pairs)
+    if setting.quantity in ("flow", "water_flow"):
+        help += " " + tr("It is in the Flow unit, where one is set.")
     return _described(parameter, help, setting.advanced)
 
 
@@ -110,12 +112,12 @@ def _outputs(job: Job) -> Iterator[QgsProcessingParameterDefinition]:
     for layer in (LAYERS[name] for name in job.layers):
         geometry = GEOMETRIES[layer.geometry]
         yield QgsProcessingParameterFeatureSink(sink_name(layer.stored), tr(layer.label), geometry, optional=True)
+    yield file_destination("OUTPUT", job.output, optional=bool(job.layers))
     for file in job.files:
         if file.suffixes == (".tif",):
             yield QgsProcessingParameterRasterDestination(sink_name(file.name), tr(file.label), optional=True)
         else:
             yield file_destination(sink_name(file.name), file, optional=True)
-    yield file_destination("OUTPUT", job.output, optional=bool(job.layers))
 
 
 def file_destination(name: str, file: Output, optional: bool) -> QgsProcessingParameterDefinition:

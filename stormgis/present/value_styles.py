@@ -65,7 +65,8 @@ def scales(layer: str, units: Units) -> list[Scale]:
                   "ft/1000 ft" if us else "m/km", (1, 2, 5, 10)),
         ],
         "nodes": [
-            of("Peak-hour pressure", "p_peak", units.label("pressure"), PRESSURES[units.system], decimals=0),
+            Scale("Peak-hour pressure", ("p_peak", "kind"), """if("kind" IN ('reservoir', 'tank'), NULL, "p_peak")""",
+                  units.label("pressure"), PRESSURES[units.system], decimals=0),
             of("Fire flow available", "q_fire", flow, fires, decimals=0 if fires[0] >= 10 else 3),
         ],
     }.get(layer, [])  # fmt: skip

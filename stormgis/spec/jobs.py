@@ -117,17 +117,23 @@ class Job:
         return self.inputs[0] if self.inputs and all(given.kind == "file" for given in self.inputs) else None
 
 
+def _showing(names: str, *settings: Setting) -> tuple[Setting, ...]:
+    """The settings, with all but those named put under a dialog's Advanced."""
+    return tuple(replace(setting, advanced=setting.name not in names.split()) for setting in settings)
+
+
 # fmt: off
+_STORM = "return_period idf_formula runoff_c"
 _RAIN = (replace(RAIN[0], choices=tuple(system for system in SYSTEMS if system != "water")), *RAIN[1:])
 _NETWORK = (
     Input("pipes", "Pipes", "Lines, one for each pipe.", "line", required=True),
     Input("manholes", "Manholes", "Points, one for each structure. Made at pipe ends where missing.", "point"),
     Input("inlets", "Inlets", "Inlets that are kept in a layer of their own.", "point", advanced=True),
     Input("outfalls", "Outfalls", "Outfalls that are kept in a layer of their own.", "point", advanced=True),
-    Input("dem", "DEM", "Ground elevations, for rims, cover and catchments.", "raster"),
+    Input("dem", "DEM", "Ground elevations, for rims, cover and catchments. With none, rims must be given.", "raster"),
 )
 _LAND = (
-    Input("catchments", "Catchments", "Your own polygons, which win over the DEM's.", "polygon"),
+    Input("catchments", "Catchments", "Your own polygons. With none, they are found from the DEM.", "polygon"),
     Input("buildings", "Buildings", "Footprints, which water goes around.", "polygon", advanced=True),
     Input("streets", "Streets", "Centrelines. Water that reaches a street follows it.", "line", advanced=True),
     Input("kerbs", "Kerbs", "Kerb lines. Water that reaches one follows it.", "line", advanced=True),
@@ -138,7 +144,8 @@ _LAND = (
     Input("imperviousness", "Imperviousness", "Shares or percentages, for runoff coefficients.", "raster",
           advanced=True),
 )
-_IDF = Input("idf", "Rainfall table", "Minutes, then a column of intensities for each return period.", "file")
+_IDF = Input("idf", "Rainfall table", "A CSV or workbook of durations in minutes, then a column of intensities for "
+             "each return period. Give this or a rainfall formula.", "file")
 _LOADS = Input("loads", "Loads", "Buildings, parcels, census areas or density zones, with a `population` or the like. "
                "Each load goes to the nearest pipe.", "any", advanced=True)
 _PRICES = Input("prices", "Unit prices", "A CSV of item, material, size, depth, unit and price. Without one, costs are "
@@ -154,10 +161,11 @@ _GUTTERS, _OVERLAND = ("bypass", "new_inlets"), ("overland", "ponds", "overflows
 _HYDRAULIC = (*DATA, *_RAIN, *RUNOFF, *FRICTION, *CRITERIA, *GRADE, *CAPTURE, *STREET, *SPREAD, *OUTPUT)
 _DRY = (
     *DATA, replace(SETTINGS["system"], choices=("sanitary", "foundation")),
-    *(replace(setting, advanced=False) for setting in SEWAGE), *LOADS, *GROWTH, *FRICTION,
+    *SEWAGE, *LOADS, *GROWTH, *FRICTION,
     *(setting for setting in CRITERIA if setting.name != "channel_freeboard"), *SEWER, *PRESSED, *GRADE, *OUTPUT,
 )
-_MODEL = (
+_MODEL = _showing(
+    "return_period idf_formula storm_shape storm_duration",
     *(setting for setting in _HYDRAULIC if setting not in OUTPUT), *SEWAGE, *LOADS, *GROWTH, *SEWER, *PRESSED[2:],
     *STORM, SETTINGS["max_starts"],
 )
@@ -179,10 +187,11 @@ _WATER = (
 JOBS = {job.name: job for job in (
     Job("demo", "Demo town", "start",
         "Generates a small town with its DEM and rainfall, designs its storm sewers, and checks its inlets "
-        "and its streets in the large storm. With system=sanitary or water, designs sewers or water mains for the "
-        "people in its buildings.",
-        (), (*(replace(SETTINGS["system"], advanced=False) if setting.name == "system" else setting
-               for setting in _HYDRAULIC), *SIZING, *MAJOR),
+        "and its streets in the large storm. With the system `sanitary` or `water`, designs sewers or water mains for "
+        "the people in its buildings. It needs no input.",
+        (), _showing("units system objective",
+                     *(SETTINGS["system"] if setting.name == "system" else setting for setting in _HYDRAULIC),
+                     *SIZING, *MAJOR),
         (*_ALL, *_GUTTERS, *_OVERLAND, "bill", "nodes", "storage"),
         (Output("dem", "DEM", "The ground of the town.", (".tif",), beside=True),)),
     Job("layout", "Lay out from streets", "prepare",
@@ -194,8 +203,8 @@ JOBS = {job.name: job for job in (
          Input("outfalls", "Outfalls", "Each is joined to the nearest street. With none, low points are proposed.",
                "point"),
          _IDF, _LOADS, next(given for given in _LAND if given.name == "boundary"), _PRICES),
-        (*DATA, *LAYOUT, *_RAIN, *RUNOFF, *FRICTION, *CRITERIA, *SIZING, *COST, *SEWAGE, SETTINGS["density"],
-         SETTINGS["lift_stations"]), _BASIC),
+        _showing("system return_period idf_formula max_spacing max_depth", *DATA, *LAYOUT, *_RAIN, *RUNOFF, *FRICTION,
+                 *CRITERIA, *SIZING, *COST, *SEWAGE, SETTINGS["density"], SETTINGS["lift_stations"]), _BASIC),
     Job("check", "Check network data", "prepare",
         "Connects and orients the network, and lists what is wrong with the data, without computing a flow.",
         _NETWORK, DATA, _BASIC),
@@ -213,20 +222,21 @@ JOBS = {job.name: job for job in (
         "Finds levels, catchments and flows by the rational method, sizes and lays every pipe that is not "
         "locked, and computes grade lines and profiles.",
         (*_NETWORK, *_LAND, _IDF, _LOADS, _UTILITIES, _PRICES),
-        (*_HYDRAULIC, *SIZING, *COST, *RENEWAL, *SEWAGE, *PRESSED),
+        _showing(f"{_STORM} objective", *_HYDRAULIC, *SIZING, *COST, *RENEWAL, *SEWAGE, *PRESSED),
         (*_ALL, "crossings", *_GUTTERS, "bill"), (_PRICE_TABLE,)),
     Job("design_sanitary", "Design sanitary sewer", "design",
         "Finds levels, and flows from people, trade and infiltration. Sizes and lays every pipe that is not locked, "
         "and computes grade lines and profiles. It is `design` with system=sanitary.",
         (*(given for given in _NETWORK if given.name != "inlets"), replace(_LOADS, advanced=False),
          _UTILITIES, _PRICES),
-        (*_DRY, *SIZING, *COST, *RENEWAL),
+        _showing("per_capita return_factor peaking infiltration objective", *_DRY, *SIZING, *COST, *RENEWAL),
         (*_BASIC, "crossings", "profile_lines", "profile_points", "bill"),
         (_PRICE_TABLE,)),
     Job("analyze", "Analyze network", "design",
         "Computes flows and grade lines for the pipes as they are, loops and splits included, and checks them "
         "against the standard. With no rainfall or load, gives capacities alone.",
-        (*_NETWORK, *_LAND, _IDF, _LOADS, _UTILITIES), (*_HYDRAULIC, *SEWAGE, *LOADS, *GROWTH, *SEWER, *PRESSED[2:]),
+        (*_NETWORK, *_LAND, _IDF, _LOADS, _UTILITIES),
+        _showing(f"system {_STORM}", *_HYDRAULIC, *SEWAGE, *LOADS, *GROWTH, *SEWER, *PRESSED[2:]),
         (*_ALL, "crossings", *_GUTTERS)),
     Job("inlets", "Gutters and inlets", "design",
         "Computes the spread in each gutter, what each inlet captures and where its bypass goes. Proposes more "
@@ -245,7 +255,8 @@ JOBS = {job.name: job for job in (
         (*_NETWORK[:2], _NETWORK[4],
          Input("curves", "Pump curves", "A CSV of flow and head, with any efficiency, power and NPSH.", "file")),
         (*DATA, *PUMP, *(SETTINGS[name] for name in (
-            "diameters", "min_force_main", "min_main_velocity", "max_main_velocity", "min_cover", "wall")), *OUTPUT),
+            "diameters", "min_force_main", "min_main_velocity", "max_main_velocity")),
+         *_showing("", SETTINGS["min_cover"], SETTINGS["wall"]), *OUTPUT),
         (*_BASIC, "duty_points", "high_points", "profile_lines", "profile_points"),
         (Output("chart", "Chart", "The pump and system curves. It needs matplotlib.", (".png", ".svg", ".pdf")),)),
     Job("water", "Water network", "design",
@@ -261,7 +272,7 @@ JOBS = {job.name: job for job in (
          Input("curves", "Pump curves", "A CSV of flow and head.", "file", advanced=True),
          Input("model", "EPANET model", "An .inp file, in place of the layers.", "file")),
         _WATER, ("mains", "nodes", "issues", "storage", "grade_lines", "profile_points"),
-        (Output("inp", "EPANET model", "The network, with any sizes that were chosen.", (".inp",)),)),
+        (Output("inp", "Model for EPANET", "The network, with any sizes that were chosen.", (".inp",)),)),
     Job("export", "Export to SWMM or LandXML", "exchange",
         "Completes the network as `analyze` does, and writes it for another program. A SWMM model has subcatchments, "
         "loads, pumps and a design storm, and with `inlet_capture` its streets and inlets.",

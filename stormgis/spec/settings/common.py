@@ -5,8 +5,9 @@ from .records import Setting, choice, length, switch
 
 # fmt: off
 DATA = (
-    choice("units", "Units", "The units of fields and settings. Unless set, they follow the CRS.", "si", "us"),
-    choice("flow_unit", "Flow unit", "Another unit for flows.", *FLOW_UNITS),
+    choice("units", "Units", "`si` is metric and `us` is US customary. Unless set, they follow the CRS.", "si", "us"),
+    choice("flow_unit", "Flow unit", "For every flow, in fields and settings, in place of the usual unit.",
+           *FLOW_UNITS),
     Setting("crs", "CRS of input that has none", "For example EPSG:26917.", "text"),
     choice("dem_unit", "Unit of the DEM's heights",
            "Unless set, the unit that the DEM states, or else that of its CRS.", "m", "ft"),
@@ -38,5 +39,5 @@ TITLES = (
     Setting("date", "Date", "As it is to be printed. Unless set, today's.", "text"),
 )
 
-OUTPUT = (switch("profiles", "Draw profiles", "`false` leaves out the profile layers."),)
+OUTPUT = (switch("profiles", "Draw profiles", "Without them, the result has no profile layers."),)
 # fmt: on

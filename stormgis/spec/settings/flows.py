@@ -9,14 +9,16 @@ RUNOFF = (
     length("cell_size", "Cell size", "Route a fine DEM in larger cells, each a whole number of its own.", 1000),
     length("street_width", "Street width", "From kerb to kerb, about the centrelines in `streets`.", 100, low=1),
     length("capture_radius", "Capture radius", "An inlet takes the water that passes this close to it.", 100),
-    Setting("runoff_c", "Runoff coefficient", "Fills empty `runoff_c` fields.", high=1, advanced=False),
+    Setting("runoff_c", "Runoff coefficient", "C of the rational method, from 0 to 1. Fills empty `runoff_c` fields.",
+            high=1, advanced=False),
     Setting("default_c", "Assumed runoff coefficient",
             "Used, with a warning, where nothing else gives a runoff coefficient.", high=1),
     Setting("land_use_column", "Column of land uses", "In `land_use`, where its name is not a usual one.", "text"),
     choice("runoff_table", "Runoff table", "Where land uses are looked up.", "hec22", "textbook"),
-    choice("runoff_range", "Part of the range", "The table gives a range for each land use.", "high", "middle", "low"),
-    Setting("impervious_c", "C of impervious ground", "For `imperviousness`.", high=1),
-    Setting("pervious_c", "C of pervious ground", "For `imperviousness`.", high=1),
+    choice("runoff_range", "Part of the runoff range", "The table gives a range for each land use.", "high", "middle",
+           "low"),
+    Setting("impervious_c", "C of impervious ground", "Its runoff coefficient, with `imperviousness`.", high=1),
+    Setting("pervious_c", "C of pervious ground", "Its runoff coefficient, with `imperviousness`.", high=1),
     choice("time_method", "Inlet time method",
            "Computes empty inlet times along the longest flow path. `hec22` adds sheet, shallow and gutter flow.",
            "none", "hec22", "kirpich", "faa"),
@@ -31,7 +33,8 @@ RUNOFF = (
     length("gutter_spread", "Spread at the inlet", "For the time of gutter flow.", 30, low=0.1),
     Setting("kirpich_factor", "Kirpich factor", "Multiplies Kirpich's time, which is for bare earth.",
             low=0.1, high=10),
-    Setting("inlet_time", "Inlet time", "Fills empty `inlet_time` fields.", quantity="time", high=1440),
+    Setting("inlet_time", "Inlet time", "For runoff to reach an inlet. Fills empty `inlet_time` fields.",
+            quantity="time", high=1440),
     Setting("min_tc", "Least time of concentration",
             "Intensity is never read at a shorter duration. Also the inlet time where none is known.",
             quantity="time", high=1440),
@@ -41,7 +44,8 @@ RUNOFF = (
 
 RAIN = (
     choice("system", "System", "What the pipes carry. A `foundation` system drains basements.", *SYSTEMS),
-    period("return_period", "Return period", "The storm to size for.", advanced=False),
+    period("return_period", "Return period", "The storm to size for. Needed where the rainfall has several.",
+           advanced=False),
     period("check_period", "Check storm", "Another storm, in which the levels are computed and checked."),
     period("joint_period", "Joint return period",
            "Paired with the storm that levels are checked in: each is applied to the drain with the other's "
@@ -82,11 +86,13 @@ STORM = (
 )
 
 SEWAGE = (
-    Setting("per_capita", "Water use per head", "The average, today.", quantity="per_capita", low=1, high=10000),
+    Setting("per_capita", "Water use per head", "What one person uses on an average day, today.", quantity="per_capita",
+            low=1, high=10000),
     Setting("return_factor", "Return factor", "The share of that water that reaches the sewer.", low=0.05, high=2),
     Setting("peaking", "Peaking factor", "A number, or harmon, babbitt or babbitt_industrial on the population "
             "summed upstream.", "factor", low=1, high=50, choices=PEAKING),
-    Setting("infiltration", "Infiltration per length", "Of pipe. It is not peaked.", quantity="per_length", high=1e7),
+    Setting("infiltration", "Infiltration per length", "Groundwater that enters the pipes. It is not peaked.",
+            quantity="per_length", high=1e7),
 )
 
 LOADS = (
@@ -102,8 +108,10 @@ LOADS = (
     Setting("trade_rate", "Trade sewage per area", "The average, from `trade_area`.", quantity="per_area", high=1e7),
     Setting("trade_peaking", "Peaking factor of trade", "As `peaking`. Unless set, trade is peaked with the people, "
             "as so many more of them.", "factor", low=1, high=50, choices=PEAKING),
-    Setting("area_infiltration", "Infiltration per area", "Of `sewer_area`.", quantity="per_area", high=1e7),
-    Setting("size_infiltration", "Infiltration per diameter and length", "Of pipe.", quantity="per_size", high=1e4),
+    Setting("area_infiltration", "Infiltration per area", "Groundwater, from each `sewer_area`.", quantity="per_area",
+            high=1e7),
+    Setting("size_infiltration", "Infiltration per diameter and length", "Groundwater that enters the pipes.",
+            quantity="per_size", high=1e4),
     Setting("basement_flow", "Flow per basement", "In a `foundation` system.", quantity="flow", high=0.1),
 )
 

@@ -5,7 +5,7 @@ from .records import Setting, choice, length, switch
 # fmt: off
 PRESSED = (
     switch("lift_stations", "Place lift stations", "Where a pipe would pass `max_depth`, pump up to least cover."),
-    Setting("min_force_main", "Least force main", "Its diameter.", quantity="size", high=10000),
+    Setting("min_force_main", "Least force main", "The smallest inside diameter allowed.", quantity="size", high=10000),
     Setting("min_main_velocity", "Least velocity in a force main", "At the pump's rate.", quantity="velocity", high=10),
     Setting("max_main_velocity", "Greatest velocity in a force main", "It sets the size.", quantity="velocity",
             low=0.1, high=100),
@@ -26,7 +26,7 @@ PUMP = (
     Setting("pump_curve", "Pump curve", "A name in `curves`, or several with commas. Fills empty fields.", "text"),
     Setting("duty_pumps", "Duty pumps", "How many run at the peak, standby aside. Fills empty fields.", low=1, high=20,
             advanced=False),
-    choice("arrangement", "Arrangement", "Of several pumps.", "parallel", "series"),
+    choice("arrangement", "Arrangement", "How the pumps of one station are connected.", "parallel", "series"),
     Setting("speed_ratio", "Speed ratio", "The speed, over that of the curve.", low=0.1, high=3),
     Setting("impeller_ratio", "Impeller ratio", "The impeller's diameter, over that of the curve.", low=0.5, high=2),
     Setting("hw_c", "Hazen-Williams C", "Fills empty `hw_c` fields.", low=40, high=160),
@@ -48,7 +48,7 @@ DEMAND = (
     Setting("day_peak", "Maximum day", "Its demand, over the average day's.", low=1, high=20),
     Setting("hour_peak", "Peak hour", "Its demand, over the average day's.", low=1, high=50),
     Setting("fire_flow", "Fire flow", "Needed at each hydrant that has no `fire_flow` or `floor_area`. Unless set, it "
-            "is by the population. 0 asks for none.", quantity="flow", high=10, advanced=False),
+            "is by the population. 0 asks for none.", quantity="water_flow", high=10000, advanced=False),
     Setting("fire_c", "Construction coefficient", "Fills empty `fire_c` fields: 1.5 for wood frame, 1 for ordinary and "
             "0.8 for noncombustible construction.", low=0.1, high=5),
     Setting("fire_nodes", "Nodes to try a fire at", "Ids with commas between, or `all` or `none`. Unless set, the "
@@ -67,8 +67,10 @@ SUPPLY = (
             "those that have none of their own.", "switch", advanced=False),
     Setting("min_pressure", "Least pressure", "Where water is drawn, in the peak hour.", quantity="pressure", high=5000,
             advanced=False),
-    Setting("max_pressure", "Greatest pressure", "Where water is drawn.", quantity="pressure", low=1, high=50000),
-    Setting("fire_pressure", "Residual pressure", "The least, on the maximum day with a fire.", quantity="pressure",
+    Setting("max_pressure", "Greatest pressure", "The most allowed where water is drawn.", quantity="pressure",
+            low=1, high=50000),
+    Setting("fire_pressure", "Residual pressure", "The least allowed, on the maximum day with a fire.",
+            quantity="pressure",
             high=5000, advanced=False),
     Setting("fire_velocity", "Greatest velocity in a fire", "Unless set, `max_velocity`.", quantity="velocity",
             low=0.1, high=100),
@@ -80,10 +82,10 @@ SUPPLY = (
             "limit.", "steps", "length", high=float("inf"), by="size"),
     Setting("max_run", "Longest run between branches", "Of a line that is fed from both ends. As `max_dead_end`.",
             "steps", "length", high=float("inf"), by="size"),
-    length("max_cover", "Greatest cover", "Of a water main.", 100),
+    length("max_cover", "Greatest cover", "From the ground to the top of a water main.", 100),
     length("valve_spacing", "Greatest valve spacing", "Checked where there are nodes of the kind `valve`.", 1e5, 1),
     Setting("viscosity", "Viscosity", "Over that of water at 20 °C, for `colebrook`.", low=0.01, high=1000),
     Setting("profile_path", "Path of the profile", "Node ids with commas between, joined by the shortest ways. Unless "
-            "set, from a source to the node of least pressure.", "text", advanced=False),
+            "set, from a source to the node of least pressure.", "text"),
 )
 # fmt: on

@@ -34,7 +34,7 @@ CRITERIA = (
     Setting("max_fill", "Greatest fill",
             "Normal depth over diameter. A number, or pairs of [from this diameter, fill].",
             "steps", low=0.05, high=1, by="size"),
-    Setting("min_velocity", "Least velocity", "At full bore.", quantity="velocity", high=10),
+    Setting("min_velocity", "Least velocity", "For self-cleansing, at full bore.", quantity="velocity", high=10),
     Setting("max_velocity", "Greatest velocity",
             "At the design flow. A material's own scouring velocity applies where it is lower.",
             quantity="velocity", low=0.1, high=100),
@@ -44,7 +44,7 @@ CRITERIA = (
     Setting("max_spacing", "Greatest manhole spacing", "A number, or pairs of [from this diameter, spacing].",
             "steps", "length", low=1, high=float("inf"), by="size"),
     length("drop_manhole", "Drop manhole above", "A greater fall from a pipe to the floor is noted.", 100),
-    length("freeboard", "Freeboard", "From the water in a structure up to its rim.", 30),
+    length("freeboard", "Freeboard", "The least allowed, from the water in a structure up to its rim.", 30),
     length("freeboard_no_losses", "Freeboard without losses",
            "Takes the place of `freeboard` where the loss method is `none`.", 30),
     length("channel_freeboard", "Freeboard of open channels", "From the water up to the bank.", 30),
@@ -65,7 +65,7 @@ SEWER = (
 )
 
 SIZING = (
-    Setting("objective", "Objective", "Size pipe by pipe by the rules, or find the cheapest design of the whole.",
+    Setting("objective", "Objective", "`rules` sizes pipe by pipe, and `cost` finds the cheapest design of the whole.",
             "choice", choices=("rules", "cost"), advanced=False),
     Setting("diameters", "Pipe catalogue", "The inside diameters on offer, such as [300, 375, 450].",
             "numbers", "size", low=25, high=10000),
@@ -99,11 +99,13 @@ DITCHES = (
 GRADE = (
     choice("profile_method", "Water surface in pipes",
            "Gradually varied flow, or a manual's shortcut.", "gvf", "hec22", "full_flow"),
-    choice("loss_method", "Structure losses", "A structure's own fields override it.", *LOSS_METHODS),
+    choice("loss_method", "Structure losses", "How head is lost in manholes. Their own fields override it.",
+           *LOSS_METHODS),
     Setting("loss_k", "Loss coefficient", "For `fixed_k`, where the field is empty.", high=100),
     length("fixed_loss", "Fixed loss", "For `fixed_loss`, where the field is empty.", 10),
-    Setting("mh_size", "Chamber diameter", "Where the field is empty.", quantity="size", low=100, high=30000),
-    choice("bench", "Benching", "Where the field is empty.", *BENCHES),
+    Setting("mh_size", "Chamber diameter", "Of manholes, where the field is empty.", quantity="size",
+            low=100, high=30000),
+    choice("bench", "Benching", "The shape of a manhole's floor, where the field is empty.", *BENCHES),
     switch("inlet_control", "Inlet control",
            "Apply HEC-22's inlet-control levels under every loss method, not only under `hec22`."),
     choice("tailwater_rule", "Outlet level", "The outlet level is the higher of this and the tailwater.",

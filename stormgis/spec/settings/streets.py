@@ -4,8 +4,9 @@ from .records import CURBS, GUTTERS, ROAD_CLASSES, Setting, by_class, choice, le
 
 # fmt: off
 STREET = (
-    choice("road_class", "Road class", "Where the field is empty. A `yard` is off the road.", *ROAD_CLASSES),
-    choice("gutter", "Gutter section", "Where the field is empty.", *GUTTERS),
+    choice("road_class", "Road class", "Chooses the limits, where the field is empty. A `yard` is off the road.",
+           *ROAD_CLASSES),
+    choice("gutter", "Gutter section", "Its shape, where the field is empty.", *GUTTERS),
     length("gutter_w", "Gutter width", "Where the field is empty. The diameter of a circular gutter.", 30),
     Setting("gutter_a", "Gutter depression", "Of a composite gutter, where the field is empty.", quantity="size",
             high=1000),
@@ -23,7 +24,7 @@ SPREAD = (
     Setting("gutter_rain", "Intensity for spread", "Takes the place of the storm, for spread and capture.",
             quantity="intensity", low=0.1, high=2000),
     by_class("max_spread", "Greatest spread", "From the curb, before `curb_spread` is added."),
-    choice("curb", "Curb and gutter", "Where the field is empty.", *CURBS),
+    choice("curb", "Curb and gutter", "Chooses `curb_spread`, where the field is empty.", *CURBS),
     Setting("curb_spread", "Spread allowed for the gutter", "By `curb`, such as {valley = 0.3, standard = 0.6}.",
             "classes", "length", high=10, choices=CURBS, by="years"),
     Setting("min_gutter_slope", "Least gutter grade", "As a ratio.", high=0.3),

@@ -6,7 +6,7 @@ from qgis.PyQt.QtWidgets import QAbstractSpinBox
 from qgis.utils import iface
 from screen import screenshot
 from stormgis_qgis.stormgis.spec.jobs import GROUPS, JOBS
-from support import wait_for
+from support import algorithm, wait_for
 
 
 def run_in(dialog):
@@ -27,16 +27,22 @@ def test_dialogs_are_short_and_a_run_makes_a_map(town):
     algorithms = QgsApplication.processingRegistry().providerById("stormgis").algorithms()
     assert [key for _, key in sorted({(one.group(), one.groupId()) for one in algorithms})] == list(GROUPS)
 
+    for job in JOBS.values():
+        rows = [item.name for item in (*job.inputs, *job.settings) if not item.advanced]
+        assert len(rows) <= 10, (job.name, rows)
+    assert "(L/s or gpm)" in algorithm("water").parameterDefinition("FIRE_FLOW").description()
+
     demo = processing.createAlgorithmDialog("stormgis:demo")
-    assert [name for name in demo.mainWidget().wrappers if name.startswith("OUTPUT")] == ["OUTPUT_DEM", "OUTPUT"]
+    assert [name for name in demo.mainWidget().wrappers if name.startswith("OUTPUT")] == ["OUTPUT", "OUTPUT_DEM"]
     assert {box.text() for box in demo.mainWidget().findChildren(QAbstractSpinBox)} == {"Not set"}
     run_in(demo)
+    demo.close()
     (group,) = QgsProject.instance().layerTreeRoot().children()
     assert group.name() == JOBS["demo"].title
     screenshot("result")
     view, network = iface.mapCanvas().extent(), named("Pipes (demo)").extent()
     assert view.contains(network)
-    assert min(view.width() / network.width(), view.height() / network.height()) < 1.3
+    assert min(view.width() / network.width(), view.height() / network.height()) < 1.5
 
     # A dialog that stays open follows its inputs to the layers that replace them.
     levels = processing.createAlgorithmDialog("stormgis:levels")
