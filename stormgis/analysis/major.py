@@ -23,19 +23,21 @@ from .stream import Stream, System
 CIRCUITS = 500  # for water that a street takes back up the pipe that it came from
 
 
-def increments(network: Network, streets: Streets, road: Road, length: Array, storm: Storm, rules: Settings) -> Array:
+def increments(
+    network: Network, streets: Streets, road: Road, length: Array, storm: Storm, settings: Settings
+) -> Array:
     """What each structure adds to the rational peak of its street, as in the steel pipe chapter's Table 5.9.
 
     These add up, which the peaks of the single catchments do not. `length` is NaN where travel takes no known time.
     Records the ΣCA, time and intensity of each peak.
     """
-    nodes, factor = network.nodes, rational_factor(rules.units, rules.exact_rational)
-    raised = np.maximum(np.minimum(nodes.runoff_c * rules.major_c_factor, rules.major_c_max), nodes.runoff_c)
+    nodes, factor = network.nodes, rational_factor(settings.units, settings.exact_rational)
+    raised = np.maximum(np.minimum(nodes.runoff_c * settings.major_c_factor, settings.major_c_max), nodes.runoff_c)
     sum_ca = np.append(np.nan_to_num(raised * nodes.area), 0.0)
     time = np.append(np.nan_to_num(nodes.inlet_time), 0.0) * (sum_ca > 0)
     arrived, added = np.zeros(len(time)), np.zeros(len(nodes))
     for wave in streets.order:
-        peak = factor * sum_ca[wave] * storm.intensity(np.maximum(time[wave], rules.min_tc))
+        peak = factor * sum_ca[wave] * storm.intensity(np.maximum(time[wave], settings.min_tc))
         peak = np.maximum(peak, arrived[wave])
         added[wave], reached = peak - arrived[wave], time[wave]
         if (runs := (peak > 0) & ~np.isnan(length[wave])).any():
@@ -44,7 +46,7 @@ def increments(network: Network, streets: Streets, road: Road, length: Array, st
         np.maximum.at(time, streets.to[wave], reached)
         np.add.at(sum_ca, streets.to[wave], sum_ca[wave])
         np.add.at(arrived, streets.to[wave], peak)
-    tc = np.maximum(time[:-1], rules.min_tc)
+    tc = np.maximum(time[:-1], settings.min_tc)
     nodes.ca_major, nodes.tc_major, nodes.i_major = np.where(
         sum_ca[:-1] > 0, [sum_ca[:-1], tc, storm.intensity(tc)], np.nan
     )
@@ -76,9 +78,8 @@ class Dual:
         pipes, nodes, every = network.pipes, network.nodes, np.arange(size)
         self._pump_rate = np.where(network.is_pump & nodes.is_given("pump_rate"), nodes.pump_rate, np.nan)
         conduit, unit = system.conduit, np.ones(len(pipes))
-        self.resistance = conduit.friction_slope(unit, conduit.rise) * pipes.length + velocity_head(
-            1 / conduit.full.area
-        )
+        friction = conduit.friction_slope(unit, conduit.rise) * pipes.length
+        self.resistance = friction + velocity_head(1 / conduit.full.area)
         self._leaving = Groups(pipes.up, size)
         # An inlet with no pipe has a lead to the structure that it drains to.
         self._lead = np.where(nodes.drains_to == every, -1, nodes.drains_to)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,6 +30,11 @@ class Storms:
     @property
     def design(self) -> Storm | None:
         return self.sizing.storm
+
+    def each(self, change: Callable[[Case], Case]) -> Storms:
+        """With every case changed. A check that is the sizing case stays so, and is solved only once."""
+        sizing = change(self.sizing)
+        return Storms(sizing, tuple(sizing if case is self.sizing else change(case) for case in self.checks))
 
 
 @dataclass(frozen=True)

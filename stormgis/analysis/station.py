@@ -16,13 +16,14 @@ from ..network.ground import Ground
 
 @dataclass(frozen=True)
 class Route:
-    """Where a main lies. Inverts are the user's, or NaN. `cover` is from the ground to the crown, where they are."""
+    """Where a main lies. Inverts are the user's, or NaN. Where they are NaN, its `wall` has `cover` over it."""
 
     ground: Ground
     invert_up: Array
     invert_dn: Array
     straight: Array
-    cover: Array
+    cover: float
+    wall: Array
 
     def inverts(self, diameter: Array) -> Array:
         """At each sample of the ground. The depth changes evenly along a pipe, unless it is straight."""
@@ -30,8 +31,9 @@ class Route:
         up = np.where(np.isnan(self.invert_up), np.append(np.nan, self.invert_dn[:-1]), self.invert_up)
         dn = np.where(np.isnan(self.invert_dn), np.append(self.invert_up[1:], np.nan), self.invert_dn)
         top_up, top_dn = ground.level[ground.first], ground.level[ground.last]
-        up = np.where(np.isnan(up), top_up - self.cover - diameter, up)
-        dn = np.where(np.isnan(dn), top_dn - self.cover - diameter, dn)
+        depth = self.cover + self.wall + diameter
+        up = np.where(np.isnan(up), top_up - depth, up)
+        dn = np.where(np.isnan(dn), top_dn - depth, dn)
         follows = ground.level - (top_up - up)[at] * (1 - along) - (top_dn - dn)[at] * along
         level = np.where((self.straight | np.isnan(top_up + top_dn))[at], up[at] + (dn - up)[at] * along, follows)
         level[ground.first], level[ground.last] = up, dn

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..hydraulics.pumps import WEIGHT, Pump, fault_of
+from ..hydraulics.friction import WATER_WEIGHT
+from ..hydraulics.pumps import Pump, fault_of
 from ..spec.errors import InputError
 from ..spec.units import DAY, FLOW_UNITS, FOOT, HORSEPOWER, PSI, Units
 from .rainfall import words
@@ -32,8 +33,8 @@ _HEADINGS = {
 _FLOW = {name: size for name, (_, size) in FLOW_UNITS.items()}
 _PER, _CUBE, _LITRE = r" ?(?:/|per| ) ?", r"(?:m\^?3|cu\.? ?m)", r"(?:l|lit(?:er|re)s?)"
 _HEAD = {
-    r"m|met(?:er|re)s?|mwc|mce|mca|mh2o": 1.0, r"ft|feet|foot": FOOT, "kpa": 1e3 / WEIGHT, "bar": 1e5 / WEIGHT,
-    "psi": PSI / WEIGHT,
+    r"m|met(?:er|re)s?|mwc|mce|mca|mh2o": 1.0, r"ft|feet|foot": FOOT, "kpa": 1e3 / WATER_WEIGHT,
+    "bar": 1e5 / WATER_WEIGHT, "psi": PSI / WATER_WEIGHT,
 }  # fmt: skip
 _UNITS = {
     "flow": {
@@ -155,7 +156,7 @@ def _pump(name: str, values: dict[str, Array]) -> Pump:
     has_head, which = ~np.isnan(head), f"the curve {name}".strip()
     if fault := "a flow is given twice" if (np.diff(flow) == 0).any() else fault_of(flow[has_head], head[has_head]):
         raise InputError(f"in {which}, {fault}. Check its points. Several pumps need a column `pump` of names.")
-    implied = WEIGHT * flow * head / power
+    implied = WATER_WEIGHT * flow * head / power
     if (efficiency > 1).any() or (implied > 1).any():
         raise InputError(f"{which} is over 100% efficient. Check the units of its flow, head and power.")
     if (np.abs(implied - efficiency) > 0.15).any():

@@ -6,9 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..spec.units import FOOT
-from .friction import GRAVITY
-
-WATER_WEIGHT = 1000 * GRAVITY  # N/m³
+from .friction import GRAVITY, WATER_WEIGHT
 
 
 def economical_bed(depth: Array, side_slope: Array) -> Array:

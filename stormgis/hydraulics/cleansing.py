@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, root
 from .conduit import Conduit
-from .friction import GRAVITY
+from .friction import GRAVITY, WATER_WEIGHT
 
 
 def cleansing_velocity(grain: Array, specific_gravity: Array, k: Array, darcy_f: Array) -> Array:
@@ -28,7 +28,7 @@ def slope_for_shear(conduit: Conduit, flow: Array, shear: Array | float) -> Arra
 
     def lacking(depth: Array) -> Array:
         wet = conduit.wet(depth)
-        drag = 1000 * GRAVITY * wet.radius * conduit.friction_slope(flow, depth, wet)
+        drag = WATER_WEIGHT * wet.radius * conduit.friction_slope(flow, depth, wet)
         return np.asarray((shear / np.maximum(drag, 1e-12)) ** 0.3 - 1)
 
     return conduit.friction_slope(flow, root(lacking, 1e-6 * conduit.rise, 0.8 * conduit.rise))

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array, ratio
 
 GRAVITY = 9.81
+WATER_WEIGHT = 1000 * GRAVITY  # N/m³
 VISCOSITY = 1.14e-6  # water at 15 °C, m²/s
 
 Formula = Callable[[Array, Array, Array], Array]

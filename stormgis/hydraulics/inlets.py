@@ -17,9 +17,7 @@ from ..spec.units import FOOT
 from . import capture
 from .friction import GRAVITY
 from .gutters import Gutter
-from .sags import Grate, Opening, flanking_distance
-
-__all__ = ["Inlets", "flanking_distance"]
+from .sags import Grate, Opening
 
 _ROOT_2G = (2 * GRAVITY) ** 0.5
 _CHARLOTTE_WEIR = 3.3 * FOOT**0.5  # its eq. 4.8, in SI

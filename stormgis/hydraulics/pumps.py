@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, ratio, root
-from .friction import GRAVITY, LAWS, velocity_head
+from .friction import LAWS, WATER_WEIGHT, velocity_head
 
-WEIGHT = 1000 * GRAVITY  # of water, N/m³
 SAMPLES = 400
 
 
@@ -20,7 +19,7 @@ def input_power(flow: Array | float, head: Array | float, efficiency: Array | fl
     >>> round(float(input_power(0.06, 40, 0.8)))
     29430
     """
-    return ratio(WEIGHT * flow * head, np.asarray(efficiency), np.nan)
+    return ratio(WATER_WEIGHT * flow * head, np.asarray(efficiency), np.nan)
 
 
 def affinity(scale: float) -> tuple[float, float, float]:
@@ -44,7 +43,7 @@ def vapour_pressure(celsius: float) -> float:
 
 def npsh_available(submergence: float, loss: float, air: float, vapour: float) -> float:
     """h_s − h_fs + (p_atm − p_vapour)/γ, where h_s is negative for a suction lift."""
-    return submergence - loss + (air - vapour) / WEIGHT
+    return submergence - loss + (air - vapour) / WATER_WEIGHT
 
 
 def well_volume(flow: float, starts: float) -> float:
@@ -102,7 +101,7 @@ class Pump:
             return np.asarray(PchipInterpolator(flow[has], values[has], extrapolate=False)(flows))
 
         heads, shares, powers = smooth(head), smooth(efficiency), smooth(power)
-        shares = np.where(np.isnan(shares), ratio(WEIGHT * flows * heads, powers, np.nan), shares)
+        shares = np.where(np.isnan(shares), ratio(WATER_WEIGHT * flows * heads, powers, np.nan), shares)
         powers = np.where(np.isnan(powers), input_power(flows, heads, shares), powers)
         return cls(name, flows, heads, shares, powers, smooth(npsh))
 
@@ -195,8 +194,6 @@ def operate(pumps: Sequence[Pump], series: bool, static: float, loss: Callable[[
         own = np.full(len(pumps), flow), np.array([pump.at("head", flow) for pump in pumps])
     else:
         shares = np.array([pump.flow_at(head) for pump in pumps])
-        own = (
-            shares * ratio(flow, shares.sum()),
-            np.full(len(pumps), head),
-        )  # on a level stretch, head does not fix flow
+        flows = shares * ratio(flow, shares.sum())  # on a level stretch, head does not fix flow
+        own = flows, np.full(len(pumps), head)
     return Duty(pumps, static, shutoff, state, flow, head, *own)

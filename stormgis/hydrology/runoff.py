@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..spec.units import MINUTE, Units
+from ..spec.units import ACRE, MINUTE, Units
+
+LARGEST_AREA = 200 * ACRE  # for the rational method: HEC-22 chapter 4
 
 
 def rational_factor(units: Units, exact: bool = False) -> float:

@@ -8,15 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analysis.conduits import complete_sections, report_missing
 from ..files.imported import Imported, local_crs
 from ..files.landxml.reading import read_landxml
 from ..files.layers import Source
 from ..files.swmm.reading import read_swmm
-from ..network.infer import infer
 from ..request import Request, Result
-from ..sizing.criteria import check_data, measure_levels
 from ..spec.errors import InputError
+from .steps.existing import check_pipe_data
 from .steps.run import progress
 from .steps.sewer_run import SewerRun
 
@@ -54,9 +52,5 @@ def run(request: Request) -> Result:
             land.runoff_c = job.settings.pervious_c + (job.settings.impervious_c - job.settings.pervious_c) * paved
         for code, values in imported.notes:
             job.findings.add(code, pipes, np.arange(len(pipes)) == 0, False, **values)
-        infer(job.network, job.findings)
-        complete_sections(pipes, job.settings)
-        report_missing(pipes, job.findings)
-        measure_levels(job.network)
-        check_data(job.network, job.findings)
+        check_pipe_data(job)
         return job.finish()

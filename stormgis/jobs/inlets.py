@@ -8,7 +8,7 @@ from .steps.catchments import find_catchments
 from .steps.inlets import check_inlets
 from .steps.sewer_run import SewerRun
 from .steps.storms import rainfall_of
-from .steps.streets import layout_of
+from .steps.streets import plan_streets
 
 
 def run(request: Request) -> Result:
@@ -18,5 +18,5 @@ def run(request: Request) -> Result:
             find_catchments(job)
         elif (job.network.nodes.area > 0).any() or not (job.network.nodes.inflow > 0).any():
             raise InputError("There is no rainfall. Give an IDF table as `idf`, or set `idf_formula` or `gutter_rain`.")
-        check_inlets(job, rainfall, layout_of(job, assume_type=True))
+        check_inlets(job, rainfall, plan_streets(job, assume_type=True))
         return job.finish()

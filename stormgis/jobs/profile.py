@@ -6,7 +6,7 @@ import logging
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from importlib.util import find_spec
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,7 @@ from ..present.drawing.section import Section
 from ..present.drawing.survey import Survey
 from ..request import Request, Result
 from ..spec.errors import InputError
+from ..spec.extras import needing
 from .steps.document import destination
 from .steps.run import progress
 from .steps.stored import Stored, input_layer, stored_result
@@ -38,11 +39,8 @@ _LOOSE = {"profile_lines": "line", "profile_points": "point", "crossings": "poin
 def run(request: Request) -> Result:
     path = destination(request)
     package, write = _FORMATS[path.suffix.lower()]
-    if find_spec(package) is None:
-        raise InputError(
-            f"A {path.suffix[1:].upper()} needs the package {package}. Install it with pip, or in QGIS run "
-            "'Install missing packages'."
-        )
+    with needing(package, f"A {path.suffix[1:].upper()}"):
+        import_module(package)
     stored = _stored(request)
     settings, layers = stored.settings, stored.layers
     if "pipes" not in layers or layers["pipes"].bounds.dropna().empty:

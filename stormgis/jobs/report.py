@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import logging
-from importlib.util import find_spec
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,8 @@ from ..present.report.page import write_page
 from ..present.report.workbook import write_workbook
 from ..request import Request, Result
 from ..spec import settings as groups
-from ..spec.errors import InputError
+from ..spec.extras import needing
+from ..spec.fields import CHANNELS
 from ..spec.jobs import JOBS
 from .steps.document import destination
 from .steps.run import progress
@@ -35,8 +36,8 @@ _WRITERS = {".html": (write_page, "jinja2"), ".xlsx": (write_workbook, "openpyxl
 def run(request: Request) -> Result:
     path = destination(request)
     write, package = _WRITERS[path.suffix.lower()]
-    if not find_spec(package):
-        raise InputError(f"A report in {path.suffix} needs the package {package}. Install it.")
+    with needing(package, f"A report in {path.suffix}"):
+        import_module(package)
     progress(0.05, "Reading the result")
     stored = stored_result(request, takes_water=True)
     progress(0.3, "Filling in the forms")
@@ -116,7 +117,7 @@ def _of_water(facts: Facts) -> list[groups.Setting]:
 def _of_sewers(facts: Facts) -> list[groups.Setting]:
     settings, pipes, nodes = facts.settings, facts.layers["pipes"], facts.layers["manholes"]
     rain, sewage = settings.system in flow_forms.RAIN, settings.system != "storm"
-    ditches = pipes["shape"].isin(("rectangular", "trapezoidal", "triangular")).any() or "entrance" in pipes
+    ditches = pipes["shape"].isin(CHANNELS).any() or "entrance" in pipes
     bearing = (
         (groups.CRITERIA, True), (groups.SEWER, sewage), (groups.RAIN, rain), (groups.RUNOFF, rain),
         ((*groups.SEWAGE, *groups.LOADS, *groups.GROWTH), sewage), ((*groups.FRICTION, *groups.GRADE), True),

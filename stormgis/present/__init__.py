@@ -1,1 +1,1 @@
-"""Styles and profiles."""
+"""What a reader sees: styles, profiles, charts, drawings and reports."""

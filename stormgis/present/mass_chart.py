@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import io
-from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..spec.units import HOUR, Units
-from .pump_chart import require_matplotlib
+from .charts import STYLE, require_matplotlib
 from .symbols import BLUE, INK, MIST, SKY, SLATE, VERMILION
-
-_STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "svg.fonttype": "none"}
 
 
 def mass_chart(hours: Array, drawn: Array, pumped: Array, units: Units, form: str) -> bytes:
@@ -23,7 +20,7 @@ def mass_chart(hours: Array, drawn: Array, pumped: Array, units: Units, form: st
 
     unit, size = units.label("water_volume"), units.factor("water_volume")
     surplus = (pumped - drawn) / size
-    with rc_context(_STYLE):
+    with rc_context(STYLE):
         figure = Figure((7.5, 8), layout="constrained")
         mass, rates, store = axes = figure.subplots(3, sharex=True, height_ratios=[3, 1, 1])
         for volume, label, colour, dash in ((drawn, "Demand", VERMILION, "-"), (pumped, "Pumping", BLUE, "--")):

@@ -12,19 +12,11 @@ import numpy as np
 
 from ..analysis.station import Station
 from ..hydraulics.pumps import Pump, combined
-from ..spec.errors import InputError
 from ..spec.units import Units
+from .charts import STYLE, require_matplotlib
 from .symbols import BLUE, GREEN, INK, MIST, ORANGE, PURPLE, SLATE, VERMILION, WHITE
 
-_STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "svg.fonttype": "none"}
 _LINES = ((BLUE, "-"), (VERMILION, "--"), (GREEN, "-."), (PURPLE, ":"), (ORANGE, (0, (5, 1, 1, 1, 1, 1))))
-
-
-def require_matplotlib() -> None:
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError:
-        raise InputError("A chart needs the package matplotlib. Install it, or ask for no chart.") from None
 
 
 def pump_chart(stations: Sequence[Station], units: Units, best_range: tuple[float, float], form: str) -> bytes:
@@ -35,7 +27,7 @@ def pump_chart(stations: Sequence[Station], units: Units, best_range: tuple[floa
 
     across = min(len(stations), 3) or 1
     down = -(-len(stations) // across) or 1
-    with rc_context(_STYLE), warnings.catch_warnings():
+    with rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure((7.5 * across, 7.5 * down), layout="constrained")
         for panel, station in zip(figure.subfigures(down, across, squeeze=False).flat, stations):

@@ -14,7 +14,7 @@ from ..spec.resolved import Settings
 from . import captions
 from .plot import Lines, Points, level_range, plot
 from .sheet import lay_out, round_step
-from .water_route import Route, is_served
+from .water_route import Route
 
 WIDEST = 1100.0  # m on the plane: a profile this wide fits a screen at a scale that shows its labels
 
@@ -40,7 +40,7 @@ def water_profile(
         return Lines.of_rows(kind, of_pipes, pipes.id, ends[:, [0, 0, 1, 1]], level)
 
     # No pressure is asked of a pump's suction or a tank's foot, which come before the first customer.
-    served = np.flatnonzero(is_served(mains)[route.nodes])
+    served = np.flatnonzero(mains.is_served[route.nodes])
     link = np.arange(len(pipes))[:, None]
     asked = (link + 1 >= served.min(initial=len(nodes))) & (link <= served.max(initial=-1))
     least = np.where(asked, _pairs(nodes.elevation) + settings.min_pressure / WEIGHT, np.nan)

@@ -46,17 +46,12 @@ def route_to_weakest(mains: Mains) -> Route | None:
     """To the served node of least pressure in the peak hour, from the nearest source that feeds it then."""
     nodes = mains.nodes
     able = known(nodes.p_peak) & ~mains.is_source[_on_main(mains)]
-    wanted = able & is_served(mains)
+    wanted = able & mains.is_served
     among = np.flatnonzero(wanted if wanted.any() else able)
     if not len(among):
         return None
     end = _on_main(mains)[among[nodes.p_peak[among].argmin()]]
     return _shortest(mains, mains.is_source, end, with_flow=True) or _shortest(mains, mains.is_source, end)
-
-
-def is_served(mains: Mains) -> Array:
-    nodes = mains.nodes
-    return np.asarray(((nodes.average > 0) | (nodes.demand > 0) | (nodes.kind == "hydrant")) & ~mains.is_source)
 
 
 def _on_main(mains: Mains) -> Array:

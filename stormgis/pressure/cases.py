@@ -29,12 +29,6 @@ def peaked(circuit: Circuit, factor: float) -> Array:
     return np.where(average > 0, factor * average, average)
 
 
-def served(circuit: Circuit) -> Array:
-    """Where the limits on pressure hold: not at a pump's suction or a tank's foot."""
-    nodes = circuit.nodes
-    return np.asarray(((nodes.average > 0) | (nodes.demand > 0) | (nodes.kind == "hydrant")) & ~circuit.is_source)
-
-
 class Cases:
     """The peak hour, then the maximum day with each of the fires."""
 
@@ -42,7 +36,7 @@ class Cases:
         """`fires` are nodes, and `needed` their flows."""
         self._solver, self.fires, self._needed = solver, fires, needed
         self._day = peaked(solver.circuit, solver.settings.day_peak)
-        self._served = served(solver.circuit)
+        self._served = solver.circuit.is_served
 
     def __len__(self) -> int:
         return 1 + len(self.fires)

@@ -33,6 +33,10 @@ class Circuit:
     def is_source(self) -> Array:
         return Mains(self.links, self.nodes).is_source
 
+    @property
+    def is_served(self) -> Array:
+        return Mains(self.links, self.nodes).is_served
+
     def fed_through(self, is_open: Array) -> Array:
         """The nodes that water can reach along these links. A supply counts where a source takes up its surplus."""
         up, dn, both = self.links.up[is_open], self.links.dn[is_open], ~np.isin(self.links.kind[is_open], ONE_WAY)

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..spec.errors import InputError
+from ..spec.extras import needing
 from ..spec.units import FOOT, PSI
 
 WEIGHT = 0.4333 * PSI / FOOT  # of water in N/m³, as EPANET has it. The notes' is 9800
@@ -44,15 +44,10 @@ class EpanetError(Exception):
 
 @cache
 def library() -> Any:
-    try:
-        with np.printoptions():  # WNTR changes how numpy prints
-            from wntr.epanet.toolkit import ENepanet
+    with needing("wntr", "A water network"), np.printoptions():  # WNTR changes how numpy prints
+        from wntr.epanet.toolkit import ENepanet
 
         return ENepanet().ENlib
-    except (ImportError, OSError) as error:
-        raise InputError(
-            f"A water network needs the package wntr, which does not load ({error}). Install it."
-        ) from None
 
 
 _TRY = """

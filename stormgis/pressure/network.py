@@ -17,6 +17,7 @@ from ..spec.errors import InputError
 from ..spec.fields import NODES
 
 SOURCES = ("reservoir", "tank")
+PIPE_KINDS = ("pipe", "check_valve", "altitude_valve")  # the links that lose head along their length
 LONGEST_LEAD = 30.0  # m: a hydrant or a demand further than this from every pipe is on none of them. Our own choice
 LOADS = ("population", "trade_flow", "trade_area")
 
@@ -42,8 +43,13 @@ class Mains:
 
     @property
     def is_pipe(self) -> Array:
-        """The links that lose head along their length."""
-        return np.isin(self.pipes.kind, ("pipe", "check_valve", "altitude_valve"))
+        return np.isin(self.pipes.kind, PIPE_KINDS)
+
+    @property
+    def is_served(self) -> Array:
+        """Where the limits on pressure hold: not at a pump's suction or a tank's foot."""
+        nodes = self.nodes
+        return np.asarray(((nodes.average > 0) | (nodes.demand > 0) | (nodes.kind == "hydrant")) & ~self.is_source)
 
 
 def build(pipes: Table, nodes: Table, snap: float, findings: Findings) -> tuple[Mains, Table]:

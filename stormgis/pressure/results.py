@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array, total
 from ..network.findings import Findings
 from ..network.table import known
-from .cases import Cases, available, peaked, served
+from .cases import Cases, available, peaked
 from .epanet import WEIGHT
 from .network import Mains
 from .sizing import velocity
@@ -124,7 +124,7 @@ class Results:
         pipes, nodes, findings = self.mains.pipes, self.mains.nodes, self.findings
         present = ~np.isnan(nodes.x) & ~(nodes.aside & (self.mains.degree == 0))
         dry = (~self.circuit.fed[self._nodes] | self._cut_off) & present
-        draws = served(self.circuit)[self._nodes]
+        draws = self.circuit.is_served[self._nodes]
         alone = (self.mains.degree == 0) & (nodes.lead < 0) & present
         why = np.select(
             [alone, self._cut_off], [", as it is on no pipe", ", as a tank is empty or a valve has shut"], ""
@@ -144,12 +144,10 @@ class Results:
         each = np.array([nodes.pressure, nodes.p_average, nodes.p_day, nodes.p_peak])
         low, high = np.fmin.reduce(each), np.fmax.reduce(each)
         when_low, when_high = names[(each == low).argmax(0)], names[(each == high).argmax(0)]
-        draws, negative = served(self.circuit)[self._nodes], (low < -SLACK) & ~self.mains.is_source
+        draws, negative = self.circuit.is_served[self._nodes], (low < -SLACK) & ~self.mains.is_source
         findings.add("negative_pressure", nodes, negative, value=low, case=when_low)
-        too_low, too_high = (
-            draws & (low < settings.min_pressure - SLACK),
-            draws & (high > settings.max_pressure + SLACK),
-        )
+        too_low = draws & (low < settings.min_pressure - SLACK)
+        too_high = draws & (high > settings.max_pressure + SLACK)
         findings.add("min_pressure", nodes, too_low, negative, value=low, case=when_low, limit=settings.min_pressure)
         findings.add("max_pressure", nodes, too_high, value=high, case=when_high, limit=settings.max_pressure)
         limit = np.where(draws | (nodes.fire_at == nodes.id), settings.fire_pressure, 0.0)

@@ -19,7 +19,7 @@ from ..network.model import Network
 from ..spec.errors import InputError
 from ..spec.resolved import Settings
 from .catalogue import MARGIN, Catalogue, in_steps
-from .criteria import required_freeboard
+from .criteria import required_cover, required_freeboard
 from .roof import Roof
 from .sewers import cleansing_slope, highest_crown
 
@@ -47,7 +47,7 @@ class Brief:
     `floor` is the highest fixed invert downstream, `drop` the least drop into the next pipe, and `layable` is
     false where there is no ground to lay a pipe under. A link that is not `buried` is a `ditch`, a `culvert`, or
     `pressed`: a force main or a `siphon`. No level below an `unbound` pipe binds those above it. `daily` is the flow
-    that must cleanse each pipe, as last laid.
+    that must cleanse each pipe, as last laid. `crown_depth` is the least from the ground down to each crown.
     """
 
     def __init__(self, network: Network, settings: Settings, findings: Findings) -> None:
@@ -86,11 +86,10 @@ class Brief:
 
         self.ground, self.layable = self._ground(findings)
         level = self.ground.level
-        cover = np.where(self.culvert, settings.culvert_cover, settings.min_cover) + pipes.wall + 1e-9
-        cover = np.where(self.ditch, 0.0, cover)
+        self.crown_depth = np.where(self.ditch, 0.0, required_cover(pipes, settings) + pipes.wall + 1e-9)
         self.basements = highest_crown(network, self.ground, settings) - 1e-9
         highest = np.fmin(
-            level - cover[self.ground.pipe], np.where(self.buried[self.ground.pipe], self.basements, np.nan)
+            level - self.crown_depth[self.ground.pipe], np.where(self.buried[self.ground.pipe], self.basements, np.nan)
         )
         self.roof = Roof.under(self.ground, np.where(np.isnan(level), np.nan, highest), pipes.length)
         self.open_roof = self.roof  # with no utility

@@ -18,7 +18,7 @@ def name_conflicts(laying: Laying, findings: Findings) -> None:
     """A finding at each fixed level that cannot be met, and one for each cause of too great a depth."""
     brief, pipes, nodes = laying.brief, laying.brief.network.pipes, laying.brief.network.nodes
     designed = brief.layable & ~brief.whole & ~brief.pressed
-    excess = brief.ground.height_over(laying.invert_up, laying.invert_dn)[1] - brief.settings.max_depth
+    excess = laying.depth - brief.settings.max_depth
     deep, clash = designed & (excess > MISS), clashes(laying) * designed
     if not (deep.any() or clash.any() or (designed & ~np.isnan(np.fmax(brief.start, brief.floor))).any()):
         return

@@ -12,7 +12,6 @@ from ..arrays import Array, greatest, least, stepped, total
 from ..network.findings import Findings
 from ..network.model import Network
 from ..network.table import Table
-from ..spec.fields import CHANNELS
 from ..spec.resolved import Settings
 
 SLACK = 1e-6  # of rounding, in metres or as a share of the limit
@@ -38,7 +37,7 @@ def measure_levels(network: Network) -> Array:
     pipes, nodes, size = network.pipes, network.nodes, len(network.nodes)
     pipes.slope = network.slope
     shallowest, deepest = network.ground.height_over(pipes.invert_up, pipes.invert_dn)
-    buried = ~np.isin(pipes.shape, CHANNELS) & ~network.pumped & ~network.siphon
+    buried = ~is_ditch(pipes) & ~network.pumped & ~network.siphon
     pipes.cover = np.where(buried, shallowest - pipes.diameter - pipes.wall, np.nan)
     leaving = least(pipes.up, pipes.invert_up, size)
     nodes.derive(
@@ -88,13 +87,17 @@ def check_data(network: Network, findings: Findings) -> None:
     findings.add("size_shrinks", pipes, shrinks, value=bore, limit=widest)
 
 
+def required_cover(pipes: Table, settings: Settings) -> Array:
+    """From the ground to the outside of each pipe. `design` lays to it, and `check_levels` judges by it."""
+    return np.select([is_ditch(pipes), entrances(pipes) >= 0], [0.0, settings.culvert_cover], settings.min_cover)
+
+
 def check_levels(network: Network, settings: Settings, findings: Findings) -> None:
     """What the ground and the inverts alone can tell."""
     pipes, limits = network.pipes, Limits(network.pipes, findings)
     deepest = measure_levels(network)
     check_data(network, findings)
-    cover = np.where(entrances(pipes) < 0, settings.min_cover, settings.culvert_cover)
-    limits.under("min_cover", pipes.cover, cover, _above_ground(network) > SURVEY)
+    limits.under("min_cover", pipes.cover, required_cover(pipes, settings), _above_ground(network) > SURVEY)
     limits.over("max_depth", deepest, settings.max_depth)
     Limits(network.nodes, findings).over("drop_manhole", network.nodes.drop, settings.drop_manhole)
 

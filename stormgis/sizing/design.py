@@ -152,7 +152,7 @@ def _harm(laying: Laying) -> Array:
     brief, short = laying.brief, _shortfall(laying)
     if not len(brief.network.crossings):
         return short
-    excess = brief.ground.height_over(laying.invert_up, laying.invert_dn)[1] - brief.settings.max_depth - 1e-6
+    excess = laying.depth - brief.settings.max_depth - 1e-6
     designed = brief.layable & ~brief.whole & ~brief.pressed
     pipes, crossed = brief.network.pipes, brief.network.crossings.pipe
     below = reachable(pipes.up, pipes.dn, np.bincount(pipes.up[crossed], minlength=len(brief.network.nodes)) > 0)
@@ -183,7 +183,7 @@ def _proud(laying: Laying) -> Array:
 def _faults(laying: Laying) -> int:
     """How many pipes lie too deep, or stand proud."""
     brief = laying.brief
-    deep = brief.ground.height_over(laying.invert_up, laying.invert_dn)[1] > brief.settings.max_depth + 1e-6
+    deep = laying.depth > brief.settings.max_depth + 1e-6
     return int(np.sum(deep & ~brief.whole & brief.layable & ~brief.pressed) + _proud(laying).sum())
 
 

@@ -50,7 +50,7 @@ def enlarged(laying: Laying, solution: Solution, frozen: Array) -> Array:
 def _largest(laying: Laying, bound: Needs | None) -> Array:
     """The largest size that breaks neither a fixed level nor the greatest depth, here or downstream."""
     brief, pipes, row = laying.brief, laying.brief.network.pipes, laying.row
-    room = brief.settings.max_depth - brief.ground.height_over(laying.invert_up, laying.invert_dn)[1]
+    room = brief.settings.max_depth - laying.depth
     room = np.where(room < -SLACK, np.inf, room)
     if len(brief.network.crossings):
         room = np.minimum(room, room_to_grow(laying))

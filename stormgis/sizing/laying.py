@@ -27,7 +27,8 @@ SLOPE_REASONS = (
     "min_cover", "min_slope", "min_velocity", "capacity", "max_fill", "max_velocity", "fixed_level", "max_depth",
     "locked", "utility",
 )  # fmt: skip
-_FIXED_LEVEL, _MAX_DEPTH, _UTILITY = 6, 7, 9  # in both
+_SIZE, _SLOPE = ({reason: at for at, reason in enumerate(reasons)} for reasons in (SIZE_REASONS, SLOPE_REASONS))
+_FIXED_LEVEL, _MAX_DEPTH = _SIZE["fixed_level"], _SIZE["max_depth"]  # at the same places in both
 _RESULTS = ("diameter", "width", "invert_up", "invert_dn", "barrels", "least_row", "size_reason", "slope_reason")
 
 
@@ -114,6 +115,11 @@ class Laying:
     def slope(self) -> Array:
         return np.asarray((self.invert_up - self.invert_dn) / self.brief.network.pipes.length)
 
+    @property
+    def depth(self) -> Array:
+        """The greatest along each pipe, from the ground to its invert."""
+        return self.brief.ground.height_over(self.invert_up, self.invert_dn)[1]
+
     @cached_property
     def roof(self) -> Roof:
         """The brief's, and under the utilities that the pipes do not pass over."""
@@ -139,7 +145,7 @@ class Laying:
                 self.under[which[hit]] = True
                 ducks = self.under[which]
                 laid = self._lay_under(wave, brief.roof_under(wave, which[ducks], owner[ducks]))
-            self.slope_reason[pipe[self.under[which] & (np.abs(under) < 1e-6)]] = _UTILITY
+            self.slope_reason[pipe[self.under[which] & (np.abs(under) < 1e-6)]] = _SLOPE["utility"]
         self._hand_on(wave)
         slope = (self.invert_up[wave] - self.invert_dn[wave]) / brief.network.pipes.length[wave]
         self.runoff.travels(wave, laid, np.where(brief.layable[wave], slope, np.nan))
@@ -189,10 +195,16 @@ class Laying:
         start = np.where(fixed_start, start, np.fmax(start, np.minimum(floor + slope * length, self._lowest[up])))
         end = np.where(fixed_end, brief.end[wave], np.fmax(start - slope * length, np.minimum(floor, start)))
 
-        limits = [slope == wish, flattest == least_slope, flattest == options.velocity[at]]
-        limits += [flattest == options.capacity[at], flattest == options.fill[at]]
-        cause = np.where(slope > flattest, np.where(slope < wish, 5, 0), np.argmax(limits, axis=0))
-        self.slope_reason[wave] = np.where((cause == 0) & bound, why_high, cause)
+        binding = {
+            "min_cover": slope == wish,
+            "min_slope": flattest == least_slope,
+            "min_velocity": flattest == options.velocity[at],
+            "capacity": flattest == options.capacity[at],
+            "max_fill": flattest == options.fill[at],
+        }
+        cause = np.select(list(binding.values()), [_SLOPE[name] for name in binding], _SLOPE["min_cover"])
+        cause = np.where(slope > flattest, np.where(slope < wish, _SLOPE["max_velocity"], _SLOPE["min_cover"]), cause)
+        self.slope_reason[wave] = np.where((cause == _SLOPE["min_cover"]) & bound, why_high, cause)
         self.size_reason[wave] = reason
         conduit = options.conduit
         width, roughness = (np.broadcast_to(values, rise.shape)[at] for values in (conduit.width, conduit.roughness))
@@ -222,15 +234,18 @@ class Laying:
         """The row of the smallest size that will do, and why no smaller one does."""
         enough = np.where(carries.any(0), carries.argmax(0), len(self._rows) - 1)
         smaller = np.maximum(enough - 1, 0), np.arange(len(wave))
-        reason = np.where(options.fill[smaller] > options.capacity[smaller] * (1 + 1e-4), 2, 1)
+        by_fill = options.fill[smaller] > options.capacity[smaller] * (1 + 1e-4)
+        reason = np.where(by_fill, _SIZE["max_fill"], _SIZE["capacity"])
         scours = (options.carrying > options.steepest)[smaller]
-        reason = np.where(scours & (options.carrying[smaller] <= self.brief.ground_slope[wave]), 3, reason)
+        scours &= options.carrying[smaller] <= self.brief.ground_slope[wave]
+        reason = np.where(scours, _SIZE["max_velocity"], reason)
         above = self.brief.catalogue.row_of(
             wave, self._size[self.brief.network.pipes.up[wave]] * self.brief.buried[wave]
         )
         self.least_row[wave] = np.maximum(above, self._at_least[wave])
         row = np.maximum(enough, self.least_row[wave])
-        return row, np.where(row == enough, reason * (row > 0), np.where(row == above, 4, 5))
+        own = np.where(row > 0, reason, _SIZE["min_diameter"])
+        return row, np.select([row == enough, row == above], [own, _SIZE["upstream_size"]], _SIZE["freeboard"])
 
     def _for_needs(
         self, wave: Array, options: Options, roof: Roof, ceiling: Array, row: Array, reason: Array

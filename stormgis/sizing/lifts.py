@@ -28,7 +28,7 @@ def place_lifts(network: Network, lay: Callable[[], Laying]) -> None:
     while True:
         laying = lay()
         brief = laying.brief
-        deep = brief.ground.height_over(laying.invert_up, laying.invert_dn)[1] > brief.settings.max_depth + 1e-6
+        deep = laying.depth > brief.settings.max_depth + 1e-6
         gain = laying.roof.start(laying.slope) - laying.diameter - laying.invert_up
         wanted = deep & (gain > LEAST_LIFT) & brief.buried & brief.layable & np.isnan(brief.start)
         at = (total(pipes.up, wanted, len(nodes)) > 0) & (nodes.kind != "pump")

@@ -41,8 +41,8 @@ def pressed(brief: Brief, which: Array, flow: Array, daily: Array, arriving: Arr
     needed = np.maximum(cleansed, np.ceil(flow / (area * brief.scour[which])))
     barrels = np.where(siphon & ~pipes.is_given("barrels")[which] & ~pipes.locked[which], needed, pipes.barrels[which])
 
-    ground, cover = brief.ground, settings.min_cover + pipes.wall[which] + size + 1e-9
-    start, end = ground.level[ground.first[which]] - cover, ground.level[ground.last[which]] - cover
+    ground, depth = brief.ground, brief.crown_depth[which] + size
+    start, end = ground.level[ground.first[which]] - depth, ground.level[ground.last[which]] - depth
     head = head_needed(brief.conduit_at(which, size, barrels), flow, pipes.length[which], settings.siphon_k)
     start = np.where(siphon, np.minimum(start, arriving), start)
     start = np.where(np.isnan(brief.start[which]), start, brief.start[which])

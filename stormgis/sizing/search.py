@@ -56,7 +56,7 @@ class Search:
         by_pipe, by_structure = costing.of_design()
         self.free &= ~np.isnan(by_pipe + by_structure[pipes.up])
 
-        deepest = brief.ground.height_over(rule.invert_up, rule.invert_dn)[1]
+        deepest = rule.depth
         limit = np.where(deepest > brief.settings.max_depth + 1e-6, deepest + DEEPER, brief.settings.max_depth)
         self._bed = Roof.under(brief.ground, limit[brief.ground.pipe] - brief.ground.level, pipes.length)
         self._roofs, self._under = self._ways_past_utilities()

@@ -8,7 +8,7 @@ from ..analysis.conduits import conduit_of
 from ..arrays import Array, least
 from ..hydraulics.cleansing import slope_for_shear, slope_for_velocity
 from ..hydraulics.conduit import Conduit
-from ..hydraulics.friction import GRAVITY
+from ..hydraulics.friction import WATER_WEIGHT
 from ..network.findings import Findings
 from ..network.ground import Ground
 from ..network.model import Network
@@ -27,7 +27,7 @@ def cleansing_slope(conduit: Conduit, flow: Array, settings: Settings) -> Array:
     if settings.cleansing == "velocity":
         slope = slope_for_velocity(conduit, flow, settings.min_velocity)
     else:
-        shear = 1000 * GRAVITY * radius * full if settings.cleansing == "equal" else settings.min_shear
+        shear = WATER_WEIGHT * radius * full if settings.cleansing == "equal" else settings.min_shear
         slope = slope_for_shear(conduit, flow, shear)
     return np.where(flow > 0, slope, full)
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..analysis.bypass import Streets
 from ..arrays import Array, greatest, ratio, stepped
-from ..hydraulics.inlets import Inlets, flanking_distance
+from ..hydraulics.inlets import Inlets
+from ..hydraulics.sags import flanking_distance
 from ..network.findings import Findings
 from ..network.table import Table
 from ..spec.resolved import Settings
@@ -33,20 +34,14 @@ class Spread:
     """
 
     def __init__(self, nodes: Table, streets: Streets, settings: Settings, flow: Array, sag_flow: Array) -> None:
-        self._nodes, self._streets, self._settings, self._flow, self._sag_flow = (
-            nodes,
-            streets,
-            settings,
-            flow,
-            sag_flow,
-        )
+        self._nodes, self._streets, self._settings = nodes, streets, settings
+        self._flow, self._sag_flow = flow, sag_flow
         self._on_road = nodes.road_class != "yard"
         period = settings.return_period
         self.limit = by_class(settings.max_spread, nodes.road_class, period)
         self.limit += by_class(settings.curb_spread, np.where(nodes.curb == "", settings.curb, nodes.curb), period)
-        self._dry, self._ponding = (
-            by_class(t, nodes.road_class, period) for t in (settings.dry_width, settings.max_ponding)
-        )
+        self._dry = by_class(settings.dry_width, nodes.road_class, period)
+        self._ponding = by_class(settings.max_ponding, nodes.road_class, period)
         self._grade, self._sags = np.flatnonzero(streets.on_grade), np.flatnonzero(streets.known & streets.sag)
         # What each gutter can bring within its spread.
         self.allowed = np.full(len(nodes), np.inf)
@@ -121,14 +116,11 @@ class Spread:
             )
             best[at[self._flow[at] - taken <= passable[at] + ROUNDING * self._flow[at]]] = name
             if len(sags) and inlets.works_in_sag[0]:
-                spread, (depth, widest) = (
-                    self._pond(inlets.take(sags), self._flow)[1],
-                    self._pond(inlets.take(sags), self._sag_flow),
-                )
+                _, spread = self._pond(inlets.take(sags), self._flow)
+                depth, widest = self._pond(inlets.take(sags), self._sag_flow)
                 dry = np.maximum(2 * (streets.gutter.crown[sags] - widest), 0)
-                best[sags[~((spread > self.limit[sags]) | (depth > self._ponding[sags]) | (dry < self._dry[sags]))]] = (
-                    name
-                )
+                fails = (spread > self.limit[sags]) | (depth > self._ponding[sags]) | (dry < self._dry[sags])
+                best[sags[~fails]] = name
         return best
 
     def additions(self, runoff: Array) -> tuple[Array, Array, Array]:

@@ -35,9 +35,8 @@ class Trial:
         self._headroom = np.zeros(len(self.pipes))  # how far a culvert can grow before it must leave the bed
         if laying.brief.culvert.any():
             highest = laying.brief.roof.start(laying.slope)
-            self._headroom = (np.maximum(highest - laying.invert_up - laying.diameter, 0) * laying.brief.culvert)[
-                self.pipes
-            ]
+            spare = np.maximum(highest - laying.invert_up - laying.diameter, 0)
+            self._headroom = (spare * laying.brief.culvert)[self.pipes]
         self._system = replace(
             System.of(self.network, laying.brief.settings),
             varied=solution.system.varied[self.pipes],

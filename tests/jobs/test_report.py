@@ -1,6 +1,7 @@
 """Reports on sewers."""
 
 import re
+import sys
 import zipfile
 
 import pytest
@@ -121,8 +122,10 @@ def test_failures_come_first_and_criteria_are_those_of_the_result(tmp_path, capl
 def test_a_bad_output_or_a_missing_package_is_explained(tmp_path, monkeypatch):
     with pytest.raises(stormgis.InputError, match=r"\.html or \.xlsx"):
         stormgis.report(**town(), output=tmp_path / "a.pdf")
-    monkeypatch.setattr("stormgis.jobs.report.find_spec", lambda name: None)
-    with pytest.raises(stormgis.InputError, match="needs the package jinja2"):
+    monkeypatch.setitem(sys.modules, "jinja2", None)
+    with pytest.raises(
+        stormgis.InputError, match=r"needs the package jinja2.*Install missing packages.*pip install jinja2"
+    ):
         stormgis.report(**town(), output=tmp_path / "a.html")
 
 

@@ -9,6 +9,7 @@ from xml.sax.handler import ContentHandler
 from xml.sax.xmlreader import AttributesImpl
 
 from ...spec.errors import InputError
+from ...spec.extras import needing
 from ..imported import LARGEST, fault, number
 from ..text import decode, read_bytes
 
@@ -80,11 +81,9 @@ class _Builder(ContentHandler):
 
 def parse(path: str) -> Element:
     """The <LandXML> element. Entities and outside references are refused."""
-    try:
+    with needing("defusedxml", "Reading LandXML"):
         from defusedxml import DefusedXmlException
         from defusedxml.sax import make_parser
-    except ImportError:
-        raise InputError("Reading LandXML needs the package defusedxml. Run: pip install defusedxml") from None
     text = _text(read_bytes(path, "LandXML file", LARGEST))
     parser, builder = make_parser(), _Builder(path)
     parser.setContentHandler(builder)

@@ -13,6 +13,7 @@ from itertools import islice
 from typing import Any
 
 from ...spec.errors import InputError, suggestion
+from ...spec.extras import needing
 from ..text import LARGEST
 from .words import FORM, UNIT_WORD, bare, is_gap, is_label, is_number, tidy
 
@@ -96,10 +97,8 @@ def workbook_grid(data: bytes, wanted: str | None) -> tuple[Grid, str]:
 
 
 def _sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
-    try:
+    with needing("openpyxl", "a workbook", "Or save the sheet as CSV."):
         import openpyxl
-    except ImportError:
-        raise InputError("a workbook needs the package openpyxl. Install it, or save the sheet as CSV.") from None
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > LARGEST:

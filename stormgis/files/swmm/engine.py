@@ -14,6 +14,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...spec.errors import InputError
+from ...spec.extras import needing
 from ...spec.units import DAY, HOUR, Units
 
 STRIDE = 60  # s of the storm between looks at the progress, and at whether the user has cancelled
@@ -34,10 +35,8 @@ class Peaks:
 
 
 def solver() -> Any:
-    try:
+    with needing("swmm-toolkit", "A simulation", "Or `export` the model."):
         from swmm.toolkit import solver
-    except ImportError:
-        raise InputError("A simulation needs the package swmm-toolkit. Install it, or `export` the model.") from None
     return solver
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Array
-from ...files.choices import Choices
 from ...hydraulics import channel
 from ...hydraulics.conduit import Conduit
 from ...hydraulics.culvert import ENTRANCE_K, Headwater, inlet_control, outlet_control
@@ -14,7 +13,7 @@ from ...hydraulics.passage import gradually_varied
 from ...hydraulics.varied import Profile, Reach
 from ...spec.errors import InputError
 from ...spec.fields import ENTRANCES, LININGS
-from .given import Given, Results
+from .given import Given, Results, generic_standard
 from .section import conduit_of, dimensions
 
 
@@ -80,7 +79,7 @@ def culvert(given: Given) -> Results:
         given.refuse("diameters", by="A culvert with a diameter")
         sizes = np.array([given.diameter])
     else:
-        generic = Choices({}, None, None).resolve(given.units.system)[0]
+        generic = generic_standard(given.units.system)
         sizes = np.unique(given.diameters or [d for d in generic.diameters if d >= generic.min_culvert - 1e-9])
 
     each, entrance = np.ones(len(sizes)), np.full(len(sizes), ENTRANCES.index(given.entrance))

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
+from ...files.choices import Choices
 from ...spec.errors import InputError
+from ...spec.resolved import Settings
 from ...spec.units import Units
 
 Results = dict[str, Any]
@@ -82,3 +85,13 @@ def listed(names: list[str], word: str = "and") -> str:
     'a, b and c'
     """
     return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def one(value: float | None) -> Array:
+    """An input as an array of one, and NaN if it was left out."""
+    return np.array([np.nan if value is None else value], float)
+
+
+@cache
+def generic_standard(units: str) -> Settings:
+    return Choices({}, None, None).resolve(units)[0]

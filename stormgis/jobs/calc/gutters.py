@@ -12,7 +12,7 @@ from ...hydraulics.roads import Road
 from ...hydraulics.sags import flanking_distance
 from ...spec.errors import InputError
 from ...spec.settings import GUTTERS
-from .given import Given, Results
+from .given import Given, Results, one
 
 _NEEDS = {
     "uniform": ("x_slope",),
@@ -22,10 +22,6 @@ _NEEDS = {
     "parabolic": ("x_slope", "street_w"),
 }
 _SHALLOW = 0.4  # of the diameter: deeper, HEC-22 eq. 5.10 is over 4% above Manning on the whole section
-
-
-def one(value: float | None) -> Array:
-    return np.array([np.nan if value is None else value], float)
 
 
 def gutter_of(given: Given) -> Gutter:

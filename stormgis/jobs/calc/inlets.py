@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
-from ...files.choices import Choices
 from ...hydraulics.capture import frontal_capture, grate_efficiency, opening_efficiency, side_capture
 from ...hydraulics.gutters import Gutter
 from ...hydraulics.inlets import Inlets
@@ -17,8 +15,8 @@ from ...hydrology.runoff import rational_factor
 from ...spec.errors import InputError, suggestion
 from ...spec.inlets import KEYS, require_whole
 from ...spec.units import FOOT
-from .given import Given, Results
-from .gutters import approach, gutter_of, one, past_crown
+from .given import Given, Results, generic_standard, one
+from .gutters import approach, gutter_of, past_crown
 from .uniform import pipe
 
 _SECTION = ("gutter", "x_slope", "gutter_w", "gutter_a", "back_slope", "street_w")
@@ -26,19 +24,15 @@ _IN_THE_OPEN = Gutter(np.zeros(1, int), *np.full((7, 1), np.nan))
 _WIDE_BED = 0.01  # the cross slope that HEC-22 suggests where a ditch's bed is wider than its grate
 
 
-@cache
-def _catalogue() -> dict[str, dict[str, Any]]:
-    return dict(Choices({}, None, None).resolve("si")[0].inlet_types)
-
-
 def _entry(given: Given) -> dict[str, Any]:
     """Dimensions that are given win over those of the catalogue's type."""
     own = {key: given.values[key] for key in KEYS if not given.missing(key)}
     if given.one_of("inlet_type", "kind") == "kind":
         return own
-    if (name := given.inlet_type.lower()) not in _catalogue():
-        raise InputError(f"Input inlet_type: '{name[:60]}' is not in the catalogue. {suggestion(name, _catalogue())}")
-    return {**_catalogue()[name], **own}
+    catalogue = generic_standard("si").inlet_types
+    if (name := given.inlet_type.lower()) not in catalogue:
+        raise InputError(f"Input inlet_type: '{name[:60]}' is not in the catalogue. {suggestion(name, catalogue)}")
+    return {**catalogue[name], **own}
 
 
 def _inlet(entry: dict[str, Any], clogging: float = 0.0) -> Inlets:

@@ -7,13 +7,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Array, stepped
-from ...files.choices import Choices
 from ...hydraulics.friction import velocity_head
 from ...hydraulics.losses import METHODS
 from ...hydraulics.losses.junction import Inflows, Junction
 from ...spec.errors import InputError, suggestion
 from ...spec.settings import BENCHES
-from .given import Given, Results
+from .given import Given, Results, generic_standard, one
 from .section import conduit_of, solutions
 
 _OWN_INPUT = {"fixed_k": "loss_k", "fixed_loss": "fixed_loss"}
@@ -48,9 +47,6 @@ def structure_loss(given: Given) -> Results:
 
 
 def _junction(given: Given) -> Junction:
-    def one(value: float | None) -> Array:
-        return np.array([np.nan if value is None else value])
-
     conduit, flow, depth = conduit_of(given), one(given.flow), one(given.depth or given.diameter)
     return Junction(
         flow=flow,
@@ -60,9 +56,9 @@ def _junction(given: Given) -> Junction:
         rise=conduit.rise,
         area=conduit.full.area,
         rim=one(given.rim_height),
-        is_inlet=one(given.kind == "inlet"),
+        is_inlet=np.array([given.kind == "inlet"]),
         size=one(given.mh_size),
-        bench=one(BENCHES.index(given.bench)),
+        bench=np.array([BENCHES.index(given.bench)]),
         k=one(given.loss_k),
         fixed=one(given.fixed_loss),
         inflows=_inflows(given),
@@ -109,7 +105,7 @@ def _roughness(given: Given, number: str, material: str) -> Callable[[Array], Ar
     """n by diameter."""
     steps = [(0.0, given.values[number])]
     if given.one_of(number, material) == material:
-        table = Choices({}, None, None).resolve("si")[0].materials
+        table = generic_standard("si").materials
         name = "_".join(given.values[material].lower().split())
         if name not in table:
             raise InputError(f"Input {material}: '{name[:60]}' is not in the table. {suggestion(name, table)}")

@@ -16,6 +16,7 @@ from ...spec.errors import InputError, suggestion
 from .given import Given
 
 MOST = 500  # pipes
+_LISTS = "length", "diameter", "hw_c"
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,6 @@ class Sketch:
             raise InputError(f"No pipes lead from {sources} to {some(apart)}. Join them, or check their spelling.")
         resistance = FORMS[form].resistance(self.length, self.diameter, self.hw_c)
         return Mesh(self.start, self.end, np.asarray(resistance), FORMS[form].power, head)
-
-
-_LISTS = "length", "diameter", "hw_c"
 
 
 def two_nodes(text: str, role: str) -> list[str]:

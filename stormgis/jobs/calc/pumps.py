@@ -8,7 +8,8 @@ import numpy as np
 
 from ...arrays import Array, root
 from ...hydraulics import pumps
-from ...hydraulics.pumps import WEIGHT, Main, Pump
+from ...hydraulics.friction import WATER_WEIGHT
+from ...hydraulics.pumps import Main, Pump
 from ...spec.errors import InputError
 from .given import Given, Results
 
@@ -20,7 +21,7 @@ def _main(given: Given, diameter: Any) -> Main:
 def pump_main(given: Given) -> Results:
     if given.pressure is not None:
         given.refuse("head", by="A pump with a pressure")
-        given = given.but(head=given.pressure / WEIGHT)
+        given = given.but(head=given.pressure / WATER_WEIGHT)
     if given.velocity is not None:
         given.require("flow", by="Sizing by velocity")
         given.refuse("diameter", by="Sizing by velocity")
@@ -28,7 +29,7 @@ def pump_main(given: Given) -> Results:
     if len(given.missing("flow", "diameter", "head")) > 1:
         raise InputError("Give two of flow, diameter (or velocity) and head (or pressure), or all three.")
     flow, diameter, head = given.flow, given.diameter, given.head
-    lift = given.static_head + (given.end_pressure or 0) / WEIGHT
+    lift = given.static_head + (given.end_pressure or 0) / WATER_WEIGHT
     if flow is None or diameter is None:
         _require_lift(given, head, lift)
 
@@ -45,7 +46,8 @@ def pump_main(given: Given) -> Results:
     left = np.round(head - given.static_head - main.loss(flow), 7)
     return {
         "flow": flow, "diameter": diameter, "head": head, "velocity": main.velocity(flow),
-        "friction": main.friction(flow), "minor": main.minor(flow), "end_head": left, "end_pressure": left * WEIGHT,
+        "friction": main.friction(flow), "minor": main.minor(flow), "end_head": left,
+        "end_pressure": left * WATER_WEIGHT,
         "power": pumps.input_power(flow, head, given.efficiency) if given.efficiency and head > 0 else None,
         "note": "This head does not deliver this flow." if left < 0 else "",
     }  # fmt: skip

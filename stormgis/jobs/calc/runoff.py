@@ -7,12 +7,11 @@ import numpy as np
 from ...files.land_use import runoff_range
 from ...hydrology.hydrographs import storage, time_to_peak, unit_peak
 from ...hydrology.rainfall import Curve, Formula
-from ...hydrology.runoff import IMPERVIOUS, pervious, rational_factor
+from ...hydrology.runoff import IMPERVIOUS, LARGEST_AREA, pervious, rational_factor
 from ...spec.errors import InputError
-from ...spec.units import ACRE, HOUR, MINUTE
+from ...spec.units import HOUR, MINUTE
 from .given import Given, Results
 
-_LARGEST_AREA = 200 * ACRE  # HEC-22 chapter 4
 _LONGEST_STORM = 72 * HOUR  # our own limit for a rainfall formula
 
 
@@ -109,8 +108,8 @@ def _rain(given: Given) -> Formula | Curve:
 
 def _cautions(given: Given, rain: Formula | Curve | None) -> str:
     notes = []
-    if given.area > _LARGEST_AREA:
-        notes.append(f"The rational method is meant for areas under {given.units.show(_LARGEST_AREA, 'area')}.")
+    if given.area > LARGEST_AREA:
+        notes.append(f"The rational method is meant for areas under {given.units.show(LARGEST_AREA, 'area')}.")
     if rain and not rain.span[0] <= given.tc <= rain.span[1]:
         notes.append("tc is outside the rainfall table, so its intensity is extrapolated.")
     return " ".join(notes)

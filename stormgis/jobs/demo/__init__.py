@@ -23,7 +23,7 @@ from ..steps.inlets import check_inlets
 from ..steps.major import route_major
 from ..steps.sewer_run import SewerRun
 from ..steps.storms import rain_on_pipes
-from ..steps.streets import layout_of
+from ..steps.streets import plan_streets
 from . import town, water_town
 
 log = logging.getLogger("stormgis")
@@ -63,14 +63,14 @@ def run(request: Request) -> Result:
 
 def _design_and_check(job: SewerRun) -> Result:
     rainfall = rain_on_pipes(job)
-    surface = design_network(job, rainfall)
+    surface = design_network(job, rainfall, major=True)
     if not rainfall:
         return job.finish(surface)
-    layout = layout_of(job, major=True, assume_type=True)
+    plan = plan_streets(job, major=True, assume_type=True)
     if not job.settings.inlet_capture:
-        check_inlets(job, rainfall, layout)
+        check_inlets(job, rainfall, plan)
     if None not in rainfall and job.settings.system == "storm":
-        route_major(job, rainfall, layout)
+        route_major(job, rainfall, plan)
     return job.finish(surface)
 
 

@@ -86,10 +86,8 @@ def ground(streets: Array) -> Array:
     from scipy import ndimage
 
     x, y = np.meshgrid(WEST + CELL * (np.arange(COLUMNS) + 0.5), NORTH - CELL * (np.arange(ROWS) + 0.5))
-    along = (shapely.get_coordinates(shapely.segmentize(streets, CELL / 2)) - ORIGIN - [WEST, NORTH]) / [
-        CELL,
-        -CELL,
-    ]
+    points = shapely.get_coordinates(shapely.segmentize(streets, CELL / 2)) - ORIGIN
+    along = (points - [WEST, NORTH]) / [CELL, -CELL]
     unpaved = np.ones(x.shape, bool)
     unpaved[tuple(along[:, ::-1].T.astype(int))] = False
     away = ndimage.distance_transform_edt(unpaved) * CELL

@@ -17,6 +17,7 @@ from ...request import Request, Result
 from ...spec.errors import InputError
 from ...spec.resolved import Settings
 from ..steps.costs import prices_of
+from ..steps.loads import refuse_storm_loads
 from ..steps.run import progress
 from ..steps.sewer_run import SewerRun
 from ..steps.storms import Rainfall, rain_on_pipes
@@ -33,11 +34,10 @@ PLANNING_N = 0.013  # for the least slope of a pipe that has no material yet
 def run(request: Request) -> Result:
     with Site(request) as site:
         rainfall = rain_on_pipes(site)
-        prices_of(site)
+        prices_of(site)  # read now, so that the result carries them
         if site.sources["along_pipes"] != BY_USER:  # a bare DEM would lead the runoff across the streets
             site.settings.values["along_pipes"], site.sources["along_pipes"] = True, "The layout"
-        if "loads" in request.inputs and site.settings.system == "storm":
-            raise InputError("A storm system takes no `loads`. Set `system` to sanitary, combined or foundation.")
+        refuse_storm_loads(site)
         progress(0.05, "Joining the streets")
         streets = node_streets(*site.centrelines(), site.settings.street_snap)
         progress(0.1, "Placing manholes")

@@ -23,7 +23,6 @@ from ...network.names import unused
 from ...network.plane import unit_of
 from ...planning.trees import Tree
 from ...spec.errors import InputError
-from ...spec.resolved import Settings
 from ..steps.sewer_run import SewerRun
 
 log = logging.getLogger("stormgis")
@@ -109,9 +108,6 @@ class Site(SewerRun):
         job = copy(self)
         inputs = {role: given for role, given in self.request.inputs.items() if role != "streets"}
         job.request = replace(self.request, inputs=inputs)  # so that a trial finds the catchments that `design` will
-        job.findings, job.settings = (
-            Findings(self.settings.units),
-            Settings(dict(self.settings.values), self.settings.units),
-        )
+        job.findings, job.settings = Findings(self.settings.units), self.settings.but()
         SewerRun.load(job, sources + self.given)
         return job

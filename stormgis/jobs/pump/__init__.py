@@ -18,7 +18,8 @@ from ...network.force_mains import build_force_mains
 from ...network.ground import Ground
 from ...network.model import Network
 from ...network.table import Table
-from ...present.pump_chart import pump_chart, require_matplotlib
+from ...present.charts import require_matplotlib
+from ...present.pump_chart import pump_chart
 from ...request import Request, Result
 from ...spec.errors import InputError, suggestion
 from ..steps.run import progress
@@ -124,8 +125,8 @@ def _station(job: SewerRun, pump: int, own: Array, ground: Ground, curves: Curve
     loss_k[0] = nodes.loss_k[pump] if nodes.is_given("loss_k")[pump] else settings.station_k
     loss_k[-1] += 1  # the velocity head is lost at the exit
     main = Main(pipes.length, pipes.diameter, pipes.hw_c, loss_k, np.nan_to_num(pipes.barrels, nan=1))
-    cover = settings.min_cover + np.nan_to_num(pipes.wall, nan=settings.wall or 0)
-    route = Route(ground, pipes.invert_up, pipes.invert_dn, pipes.locked, cover)
+    wall = np.nan_to_num(pipes.wall, nan=settings.wall)
+    route = Route(ground, pipes.invert_up, pipes.invert_dn, pipes.locked, settings.min_cover, wall)
     tailwater = float(nodes.tailwater[pipes.dn[-1]])
     if np.isnan(tailwater) and settings.outlet_level is not None:
         tailwater = settings.outlet_level

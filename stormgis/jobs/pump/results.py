@@ -127,8 +127,7 @@ class _Results:
         main, ground, flow = station.main, station.route.ground, station.duties[0].flow
         (up, down), velocity = station.grade(flow), main.velocity(flow)
         head, first, last = velocity_head(velocity), station.invert[ground.first], station.invert[ground.last]
-        wall = station.route.cover - settings.min_cover
-        cover = least(ground.pipe, ground.level - station.crown, len(own)) - wall
+        cover = least(ground.pipe, ground.level - station.crown, len(own)) - station.route.wall
         is_own = np.isin(np.arange(len(pipes)), own)
         was_sized = np.isnan(pipes.diameter[own])
         # A size that no flow has tested is no result.

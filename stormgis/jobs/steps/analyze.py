@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import logging
 
-from ...analysis.conduits import complete_roughness, complete_sections
 from ...analysis.record import record, record_capacity, surface
 from ...analysis.solve import Solution, Storms, solve
 from ...analysis.stream import System
 from ...analysis.surface import Surface
-from ...network.infer import infer
 from ...sizing.banks import check_ditches
 from ...sizing.criteria import check_levels, check_pipes, check_water
 from ...sizing.sewers import check_sewers
 from .catchments import find_catchments
+from .existing import complete_pipes
 from .inlets import with_capture
 from .loads import SOURCES, takes_rain, with_sewage
 from .run import progress
@@ -34,9 +33,7 @@ def analyze_network(job: SewerRun) -> tuple[Storms, Surface | None]:
         log.warning("There is no rainfall, so the flows are those of dry weather. Give `idf` or `idf_formula`.")
     elif takes_rain(settings) and ((network.nodes.area > 0).any() or len(job.tables["catchments"])):
         log.warning("There is no rainfall, so the areas add no flow. Give `idf` or `idf_formula`.")
-    infer(network, job.findings)
-    complete_sections(network.pipes, settings)
-    complete_roughness(network.pipes, settings, job.findings)
+    complete_pipes(job)
     storms = with_sewage(job, storms)
     if not has_load(job, storms):
         lack = "No structure has an area or an inflow" if rainfall else "There is no rainfall or inflow"
@@ -47,7 +44,7 @@ def analyze_network(job: SewerRun) -> tuple[Storms, Surface | None]:
         record_capacity(System.of(network, settings), job.findings)
         return storms, conclude(job, None, storms)
     progress(0.55, "Computing grade lines")
-    storms = with_capture(job, rainfall, storms) if settings.inlet_capture and takes_rain(settings) else storms
+    storms = with_capture(job, rainfall, storms)
     solution = solve(network, storms, settings)
     record_capacity(solution.system, job.findings)
     return storms, conclude(job, solution, storms)

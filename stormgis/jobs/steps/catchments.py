@@ -7,15 +7,13 @@ import pandas as pd
 import shapely
 
 from ...arrays import total
+from ...hydrology.runoff import LARGEST_AREA
 from ...network.table import Table, known
-from ...spec.units import ACRE
 from ...terrain.drawn import RESHAPED, is_edited, is_ours, outlets_of
 from .inlet_times import check_method
 from .land import SHAPED_BY, no_land, route_land, share_land, town_of
 from .runoff import complete_runoff
 from .sewer_run import SewerRun
-
-LARGEST_AREA = 200 * ACRE  # for the rational method: HEC-22 chapter 4
 
 
 def find_catchments(job: SewerRun) -> None:

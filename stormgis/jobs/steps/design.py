@@ -29,7 +29,8 @@ from .storms import Rainfall, storms_of
 TRIALS = 12  # two or three are usual
 
 
-def design_network(job: SewerRun, rainfall: Rainfall) -> Surface | None:
+def design_network(job: SewerRun, rainfall: Rainfall, major: bool = False) -> Surface | None:
+    """Returns the water for the profiles. `major` says that the large storm is to follow, on the same streets."""
     network, nodes = job.network, job.network.nodes
     prices = prices_of(job)
     # Known inflows alone are a load, but areas without rain would be a silent omission.
@@ -47,7 +48,7 @@ def design_network(job: SewerRun, rainfall: Rainfall) -> Surface | None:
     storms = with_sewage(job, storms)
     if not has_load(job, storms):
         raise InputError(f"No water enters the network. {SOURCES[job.settings.system]}.")
-    storms = with_capture(job, rainfall, storms) if job.settings.inlet_capture and takes_rain(job.settings) else storms
+    storms = with_capture(job, rainfall, storms, major)
     _sizing(0)
     if renewing:
         return renew_network(job, storms, prices, _sizing)

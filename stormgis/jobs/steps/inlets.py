@@ -16,16 +16,17 @@ from ...network.table import Table
 from ...sizing.spread import Spread, by_class
 from ...spec.errors import InputError
 from ...spec.fields import BYPASS, NEW_INLETS
+from .loads import takes_rain
 from .run import progress
 from .sewer_run import SewerRun
 from .storms import Rainfall, storm_of, storms_of
-from .streets import Layout, layout_of, route_table
+from .streets import StreetPlan, plan_streets, route_table
 
 MOST_ADDED = 20  # points above one inlet: more say only that its catchment needs another plan
 
 
-def check_inlets(job: SewerRun, rainfall: Rainfall, layout: Layout) -> None:
-    nodes, settings, findings, streets = job.network.nodes, job.settings, job.findings, layout.streets
+def check_inlets(job: SewerRun, rainfall: Rainfall, plan: StreetPlan) -> None:
+    nodes, settings, findings, streets = job.network.nodes, job.settings, job.findings, plan.streets
     if not streets.is_inlet.any():
         raise InputError("There are no inlets. Give them as `inlets`, set `kind` to inlet, or fill `area`.")
     progress(0.66, "Routing the gutters")
@@ -35,34 +36,33 @@ def check_inlets(job: SewerRun, rainfall: Rainfall, layout: Layout) -> None:
     nodes.q_runoff, nodes.q_gutter = np.where(streets.is_inlet, [runoff, flow], np.nan)
     nodes.q_capture, nodes.q_bypass = np.where(streets.known, [captured, flow - captured], np.nan)
 
-    spread = Spread(nodes, streets, settings, flow, _in_sag_storms(job, rainfall, layout, flow))
+    spread = Spread(nodes, streets, settings, flow, _in_sag_storms(job, rainfall, plan, flow))
     spread.check(runoff, findings)
     nodes.best_type = spread.smallest_types()
-    _propose(job, layout, spread, runoff)
+    _propose(job, plan, spread, runoff)
 
     links, unknown = np.flatnonzero(streets.to >= 0), streets.is_inlet & ~streets.known
     findings.add("assumed_bypass", nodes, reachable(links, streets.to[links], unknown & (flow > 0)) & streets.known)
     leaves = (streets.to < 0) & (flow - captured > 1e-3 * flow)
     findings.add("bypass_lost", nodes, leaves & ~job.network.is_outfall, flow=flow - captured)
-    at = np.flatnonzero((streets.is_inlet | (flow > 0)) & (layout.source != "") & ~shapely.is_missing(layout.route))
-    job.tables["bypass"] = route_table(Table(BYPASS, len(at), "bypass"), nodes, layout, at)
+    at = np.flatnonzero((streets.is_inlet | (flow > 0)) & (plan.source != "") & ~shapely.is_missing(plan.route))
+    job.tables["bypass"] = route_table(Table(BYPASS, len(at), "bypass"), nodes, plan, at)
     job.tables["bypass"].q_bypass = np.where(unknown, np.nan, flow - captured)[at]
 
 
-def with_capture(job: SewerRun, rainfall: Rainfall, storms: Storms) -> Storms:
-    """The same storms, with the pipes loaded by what each inlet captures of each."""
-    layout = layout_of(job, assume_type=True)
-    check_inlets(job, rainfall, layout)
-    cases = {
-        id(case): replace(case, intake=layout.streets.intake(own_peaks(job.network.nodes, case.storm, job.settings)))
-        for case in (storms.sizing, *storms.checks)
-    }
-    return Storms(cases[id(storms.sizing)], tuple(cases[id(case)] for case in storms.checks))
+def with_capture(job: SewerRun, rainfall: Rainfall, storms: Storms, major: bool = False) -> Storms:
+    """The same storms, with the pipes loaded by what each inlet captures of each, if that is asked."""
+    nodes, settings = job.network.nodes, job.settings
+    if not (settings.inlet_capture and takes_rain(settings)):
+        return storms
+    plan = plan_streets(job, major, assume_type=True)
+    check_inlets(job, rainfall, plan)
+    return storms.each(lambda case: replace(case, intake=plan.streets.intake(own_peaks(nodes, case.storm, settings))))
 
 
-def _in_sag_storms(job: SewerRun, rainfall: Rainfall, layout: Layout, design_flow: Array) -> Array:
+def _in_sag_storms(job: SewerRun, rainfall: Rainfall, plan: StreetPlan, design_flow: Array) -> Array:
     """The flow at each sag in the storm of its road class, with all the bypass of that storm."""
-    nodes, streets, flow = job.network.nodes, layout.streets, design_flow.copy()
+    nodes, streets, flow = job.network.nodes, plan.streets, design_flow.copy()
     periods = by_class(job.settings.sag_period, nodes.road_class, job.settings.return_period)
     periods = np.where(streets.known & streets.sag, periods, 0)
     for period in np.unique(periods[periods > 0]):
@@ -76,11 +76,11 @@ def _in_sag_storms(job: SewerRun, rainfall: Rainfall, layout: Layout, design_flo
     return flow
 
 
-def _propose(job: SewerRun, layout: Layout, spread: Spread, runoff: Array) -> None:
+def _propose(job: SewerRun, plan: StreetPlan, spread: Spread, runoff: Array) -> None:
     """An inlet's own runoff is taken to gather evenly along the way from the inlet above, or along its flow path."""
-    nodes, streets = job.network.nodes, layout.streets
+    nodes, streets = job.network.nodes, plan.streets
     above = leader(streets.to + 1, np.nan_to_num(nodes.q_gutter), len(nodes) + 1)[1:]
-    approach = only(above >= 0, layout.route[above])
+    approach = only(above >= 0, plan.route[above])
     if paths := job.tables.get("flow_paths"):
         approach[paths.node] = np.where(above[paths.node] < 0, paths.geometry, approach[paths.node])
     length = shapely.length(approach)

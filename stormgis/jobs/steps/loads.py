@@ -33,12 +33,16 @@ def takes_rain(settings: Settings) -> bool:
     return settings.system in ("storm", "combined")
 
 
+def refuse_storm_loads(job: SewerRun) -> None:
+    if job.settings.system == "storm" and "loads" in job.request.inputs:
+        raise InputError("A storm system takes no `loads`. Set `system` to sanitary, combined or foundation.")
+
+
 def with_sewage(job: SewerRun, storms: Storms) -> Storms:
     """The same cases, with the dry-weather loads of the system."""
     nodes, settings = job.network.nodes, job.settings
+    refuse_storm_loads(job)
     if settings.system == "storm":
-        if "loads" in job.request.inputs:
-            raise InputError("A storm system takes no `loads`. Set `system` to sanitary, combined or foundation.")
         if (nodes.population > 0).any():
             log.warning("`population` adds no flow to a storm system. Set `system` to sanitary or combined.")
         return storms
@@ -53,8 +57,7 @@ def with_sewage(job: SewerRun, storms: Storms) -> Storms:
 
 
 def carrying(storms: Storms, sewage: Sewage) -> Storms:
-    cases = {id(case): replace(case, sewage=sewage) for case in (storms.sizing, *storms.checks)}
-    return Storms(cases[id(storms.sizing)], tuple(cases[id(case)] for case in storms.checks))
+    return storms.each(lambda case: replace(case, sewage=sewage))
 
 
 def seepage(pipes: Table, settings: Settings) -> Array:

@@ -20,16 +20,16 @@ from ...spec.fields import OVERFLOWS, OVERLAND, PONDS
 from .run import progress
 from .sewer_run import SewerRun
 from .storms import Rainfall, storm_of, tailwater_of
-from .streets import Layout, in_words, route_table, section_lacks
+from .streets import StreetPlan, in_words, route_table, section_lacks
 
 TRACE = 1e-5  # m³/s: less is no flow
 
 
-def route_major(job: SewerRun, rainfall: Rainfall, layout: Layout) -> Solution:
+def route_major(job: SewerRun, rainfall: Rainfall, plan: StreetPlan) -> Solution:
     """Write the streets' layers and fields, and return the pipes with what they take."""
     progress(0.68, "Routing the large storm")
-    network, nodes, settings, streets = job.network, job.network.nodes, job.settings, layout.streets
-    length = shapely.length(layout.route)
+    network, nodes, settings, streets = job.network, job.network.nodes, job.settings, plan.streets
+    length = shapely.length(plan.route)
     fall = ratio(nodes.rim - np.append(nodes.rim, np.nan)[streets.to], length, np.nan)
     slope = np.where(nodes.is_given("long_slope") | ~(fall > 0), nodes.long_slope, fall)
     slope = np.where(streets.sag & ~(slope > 0), fall, slope)
@@ -56,16 +56,16 @@ def route_major(job: SewerRun, rainfall: Rainfall, layout: Layout) -> Solution:
     nodes.q_street = sharing.street
     job.findings.add("unsettled", nodes, ~sharing.settled)
     job.findings.add("overflow", nodes, nodes.q_overflow > TRACE, flow=nodes.q_overflow)
-    _check_streets(job, layout, road, lacks, sharing)
-    if layout.ground:
-        _find_ponds(job, layout)
+    _check_streets(job, plan, road, lacks, sharing)
+    if plan.ground:
+        _find_ponds(job, plan)
     return dual.solution(sharing, tailwater)
 
 
-def _check_streets(job: SewerRun, layout: Layout, road: Road, lacks: Array, sharing: Sharing) -> None:
-    nodes, settings, flow, to = job.network.nodes, job.settings, sharing.street, layout.streets.to
+def _check_streets(job: SewerRun, plan: StreetPlan, road: Road, lacks: Array, sharing: Sharing) -> None:
+    nodes, settings, flow, to = job.network.nodes, job.settings, sharing.street, plan.streets.to
     wet = (flow > TRACE) & ~job.network.is_outfall
-    has_route = ~shapely.is_missing(layout.route) & (layout.source != "")
+    has_route = ~shapely.is_missing(plan.route) & (plan.source != "")
     job.findings.add("leaves_overland", nodes, wet & (to < 0), flow=flow)
     job.findings.add("no_road", nodes, wet & has_route & (lacks != ""), missing=lacks)
 
@@ -77,23 +77,18 @@ def _check_streets(job: SewerRun, layout: Layout, road: Road, lacks: Array, shar
     extra = np.maximum(flow - most, 0)
     job.findings.add("street_full", nodes, has_route & (extra > TRACE), flow=flow, limit=most, extra=extra)
 
-    at = np.flatnonzero(has_route & (wet | layout.streets.is_inlet | (layout.source == "pipe")))
-    links = job.tables["overland"] = route_table(Table(OVERLAND, len(at), "overland"), nodes, layout, at)
-    links.q_street, links.slope, links.depth, links.velocity = (
-        flow[at],
-        road.gutter.long_slope[at],
-        depth[at],
-        velocity[at],
-    )
+    at = np.flatnonzero(has_route & (wet | plan.streets.is_inlet | (plan.source == "pipe")))
+    links = job.tables["overland"] = route_table(Table(OVERLAND, len(at), "overland"), nodes, plan, at)
+    links.q_street, links.slope = flow[at], road.gutter.long_slope[at]
+    links.depth, links.velocity = depth[at], velocity[at]
     links.hazard, links.capacity, links.q_extra = (depth * velocity)[at], most[at], extra[at]
     links.depth_max = np.where(np.isfinite(deepest), deepest, np.nan)[at]
-    verdict = np.select([extra > TRACE, wet & (lacks != "")], [1, 2])
-    links.status = np.array(["ok", "fail", "no_data"], object)[verdict[at]]
+    links.status = np.select([extra > TRACE, wet & (lacks != "")], ["fail", "no_data"], "ok").astype(object)[at]
 
 
-def _find_ponds(job: SewerRun, layout: Layout) -> None:
-    assert layout.ground
-    nodes, found = job.network.nodes, layout.ground.ponds(job.settings.min_pond)
+def _find_ponds(job: SewerRun, plan: StreetPlan) -> None:
+    assert plan.ground
+    nodes, found = job.network.nodes, plan.ground.ponds(job.settings.min_pond)
     names, size = np.append(nodes.id, ""), len(found.spill)
     ponds = job.tables["ponds"] = Table(PONDS, size, "ponds")
     ponds.id = np.array([f"L{number + 1}" for number in range(size)], object)

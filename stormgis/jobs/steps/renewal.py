@@ -5,18 +5,17 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable
 
-from ...analysis.conduits import complete_roughness, complete_sections
 from ...analysis.record import record_capacity
 from ...analysis.solve import Storms
 from ...analysis.stream import System
 from ...analysis.surface import Surface
-from ...network.infer import infer
 from ...network.table import known
 from ...sizing.prices import Prices
 from ...sizing.renewal import renew, restore
 from ...spec.errors import InputError
 from .analyze import conclude
 from .costs import record_costs
+from .existing import complete_pipes
 from .sewer_run import SewerRun
 
 log = logging.getLogger("stormgis")
@@ -24,11 +23,8 @@ log = logging.getLogger("stormgis")
 
 def take_as_built(job: SewerRun) -> None:
     """Complete the existing pipes as `analyze` does."""
-    pipes = job.network.pipes
-    restore(pipes)
-    infer(job.network, job.findings)
-    complete_sections(pipes, job.settings)
-    complete_roughness(pipes, job.settings, job.findings)
+    restore(job.network.pipes)
+    complete_pipes(job)
     if not System.of(job.network, job.settings).sound.any():
         raise InputError(
             "No pipe has a size and both inverts, so there is nothing to renew. "

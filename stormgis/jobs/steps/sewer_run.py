@@ -29,11 +29,16 @@ from .sewers_only import are_mains, is_water, water_refused
 if TYPE_CHECKING:
     pass
 
+if TYPE_CHECKING:
+    from .streets import StreetPlan
+
 log = logging.getLogger("stormgis")
 
 
 class SewerRun(Run):
     """Its `network` is connected, and has rims and the ground along the pipes."""
+
+    street_plan: StreetPlan | None = None
 
     def _read(self) -> list[Source]:
         if is_water(self.carried) or self.choices.plain("system") == "water":

@@ -6,6 +6,7 @@ import logging
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from os import PathLike
 from pathlib import Path
 
 import geopandas as gpd
@@ -44,7 +45,7 @@ def stored_result(request: Request, takes_water: bool = False) -> Stored:
     given = {role: request.inputs[role] for role in roles if role in request.inputs}
     if not given:
         raise InputError("There is no network. Give a result GeoPackage, or its layers as `pipes` and `manholes`.")
-    paths = {role: split_source(source)[0] for role, source in given.items() if isinstance(source, (str, Path))}
+    paths = {role: split_source(source)[0] for role, source in given.items() if isinstance(source, (str, PathLike))}
     path = paths.get("network") or paths.get("pipes") or ""
     carried, name = read_carried(path) if path else Carried(), Path(path or "network").stem
     if is_water(carried) and not takes_water:

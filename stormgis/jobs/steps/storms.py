@@ -16,6 +16,7 @@ from ...arrays import Array
 from ...files.rainfall import read_rainfall
 from ...files.standards import BY_USER
 from ...hydrology.rainfall import Curve, Formula, Storm
+from ...network.table import known
 from ...spec.errors import InputError, suggestion
 from .loads import takes_rain
 from .sewer_run import SewerRun
@@ -84,10 +85,8 @@ def storms_of(job: SewerRun, rainfall: Rainfall) -> Storms:
     sizing = (period, joint if joint and period == checked else period)
     cases = {pair: case(*pair) for pair in dict.fromkeys([sizing, *pairs])}
     if checked == period:
-        tailwater = cases[sizing].tailwater
-        job.network.nodes.put(
-            "tailwater", tailwater, (tailwater == tailwater) & (tailwater != job.network.nodes.tailwater)
-        )
+        nodes, tailwater = job.network.nodes, cases[sizing].tailwater
+        nodes.put("tailwater", tailwater, known(tailwater) & (tailwater != nodes.tailwater))
     return Storms(cases[sizing], tuple(cases[pair] for pair in dict.fromkeys(pairs)))
 
 

@@ -30,7 +30,7 @@ _FROM_DEM = ("long_slope", "x_slope", "sag", "spill", "bypass_to")
 
 
 @dataclass(frozen=True)
-class Layout:
+class StreetPlan:
     """The `route` from each structure to the next, or None, and its `source`. `ground` is the routed DEM."""
 
     streets: Streets
@@ -39,8 +39,16 @@ class Layout:
     ground: Overland | None
 
 
-def layout_of(job: SewerRun, major: bool = False, assume_type: bool = False) -> Layout:
-    """For the `major` system every structure has a street, which follows the pipes if nothing else shows it."""
+def plan_streets(job: SewerRun, major: bool = False, assume_type: bool = False) -> StreetPlan:
+    """For the `major` system every structure has a street, which follows the pipes if nothing else shows it.
+
+    A run has one plan, which the first call makes: a second would route the DEM and report each finding again.
+    """
+    job.street_plan = job.street_plan or _plan(job, major, assume_type)
+    return job.street_plan
+
+
+def _plan(job: SewerRun, major: bool, assume_type: bool) -> StreetPlan:
     nodes = job.network.nodes
     is_inlet = _inlets(nodes)
     wanted = (is_inlet | major) & ~job.network.is_outfall & ~nodes.aside
@@ -63,7 +71,7 @@ def layout_of(job: SewerRun, major: bool = False, assume_type: bool = False) -> 
     job.findings.add("no_street", nodes, is_inlet & (lacks != ""), missing=lacks)
     spill = np.where(np.isnan(nodes.spill) & major & (to >= 0), settings.curb_height, nodes.spill)
     sides = np.nan_to_num(nodes.sides, nan=1.0)
-    return Layout(
+    return StreetPlan(
         Streets(to, is_inlet, is_inlet & (lacks == ""), sag, spill, sides, gutter, inlets), route, source, ground
     )
 
@@ -134,8 +142,7 @@ def _links(job: SewerRun, wanted: Array) -> tuple[Array, Array]:
     stray = stated & (to < 0)
     stray[stray] = [name.lower() != NOWHERE for name in nodes.bypass_to[stray]]
     job.findings.add("unknown_bypass", nodes, stray, name=nodes.bypass_to)
-    source = np.array(["", "dem", "user"], object)[stated * (1 + nodes.is_given("bypass_to"))]
-    return to, source
+    return to, np.select([~stated, nodes.is_given("bypass_to")], ["", "user"], "dem").astype(object)
 
 
 def _routes(nodes: Table, to: Array, ground: Overland | None) -> Array:
@@ -239,8 +246,8 @@ def _lacks(job: SewerRun, gutter: Gutter, inlets: Inlets, types: Array, sag: Arr
     )
 
 
-def route_table(table: Table, nodes: Table, layout: Layout, at: Array) -> Table:
+def route_table(table: Table, nodes: Table, plan: StreetPlan, at: Array) -> Table:
     """Fill a layer of routes, for the structures `at`."""
-    table.geometry, table.source = only(~shapely.is_missing(layout.route[at]), layout.route[at]), layout.source[at]
-    table.from_id, table.to_id = nodes.id[at], np.append(nodes.id, "")[layout.streets.to[at]]
+    table.geometry, table.source = only(~shapely.is_missing(plan.route[at]), plan.route[at]), plan.source[at]
+    table.from_id, table.to_id = nodes.id[at], np.append(nodes.id, "")[plan.streets.to[at]]
     return table

@@ -24,7 +24,7 @@ from ...spec.errors import InputError
 from ...spec.units import HOUR, MINUTE
 from .loads import takes_rain
 from .sewer_run import SewerRun
-from .streets import layout_of
+from .streets import plan_streets
 
 log = logging.getLogger("stormgis")
 
@@ -52,8 +52,8 @@ def model_of(job: SewerRun, storms: Storms) -> Links:
     links.write(_turned(job) & draft.imported)
     gutters = np.full(len(network.nodes), "", object)
     if settings.inlet_capture and takes_rain(settings) and not draft.kept["INLET_USAGE"] and case.storm:
-        layout = layout_of(job, assume_type=True)
-        gutters = write_streets(links, layout.streets, layout.route)
+        plan = plan_streets(job, assume_type=True)
+        gutters = write_streets(links, plan.streets, plan.route)
 
     passage = math.ceil(_passage(network) / HOUR) * HOUR
     # Steady flows and a tailwater fill the pipes before the storm begins, and before peaks are counted.
@@ -112,7 +112,8 @@ def _rain(job: SewerRun, storm: Storm) -> Hyetograph:
 
 
 def _described(job: SewerRun, storm: Storm, rain: Hyetograph) -> str:
-    show, shape = job.settings.units.show, job.settings.storm_shape.replace("_", " ").replace("chi", "Chi")
+    show, shape = job.settings.units.show, job.settings.storm_shape
+    shape = "Chicago" if shape == "chicago" else shape.replace("_", " ")
     period = f"{storm.period:g}-year " if storm.period else ""
     depth = show(float(rain.intensity.sum() * rain.step), "size")
     return f"the {period}{shape} storm, {depth} in {show(rain.duration, 'time')}"

@@ -119,7 +119,7 @@ def storage(job: WaterRun) -> Table:
         else (np.nan, "No fire flow is stated, and the total has none"),
         "emergency": (emergency, f"{settings.emergency_share:.0%} of operating and fire storage"),
         "needed": (needed, ""),
-        "provided": (provided, f"In {tanks.sum()} tank(s)" if provided == provided else "A tank has no `volume`"),
+        "provided": (provided, f"In {tanks.sum()} tank(s)" if not np.isnan(provided) else "A tank has no `volume`"),
     }
     table = Table(STORAGE, len(rows), "storage")
     table.item[:], (table.volume[:], table.note[:]) = list(rows), zip(*rows.values())

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...hydrology.rainfall import Curve, Formula
 from ...pressure.network import SOURCES
-from ...spec.fields import LAYERS
+from ...spec.fields import LAYERS, SEVERITIES
 from ...spec.findings import FINDINGS
 from ...spec.units import MINUTE
 from .figures import chart, network_map
@@ -47,7 +47,7 @@ def _flagged(facts: Facts) -> pd.DataFrame:
 
 
 def _worst_first(column: pd.Series) -> pd.Series:
-    return column.replace({"warning": "f"}) if column.name == "severity" else column
+    return column.map({word: at for at, word in enumerate(SEVERITIES)}) if column.name == "severity" else column
 
 
 def verdict(facts: Facts) -> tuple[str, str]:

@@ -37,6 +37,11 @@ def structures(facts: Facts) -> pd.DataFrame:
     return layer(facts, "manholes").drop_duplicates("id").set_index("id", drop=False).rename_axis(None)
 
 
+def remarks_of(flags: pd.Series) -> pd.Series:
+    """Codes such as `min_cover,max_fill`, in words."""
+    return flags.str.replace(",", ", ").str.replace("_", " ")
+
+
 def parsed(cells: pd.Series, names: Sequence[str] | None = None) -> pd.DataFrame:
     """A JSON field, as columns."""
 
@@ -66,7 +71,7 @@ def links(facts: Facts, flow: str = "q_design") -> pd.DataFrame:
     leaving = pipes.groupby("from_id").q
     pipes["share"] = (pipes.q / leaving.transform("sum")).fillna(1 / leaving.transform("size"))
     pipes["v_full"] = pipes.q_full * facts.constants()["to_volume"] / wetted(facts, pipes)[0]
-    remarks = pipes["flags"].str.replace(",", ", ").str.replace("_", " ")
+    remarks = remarks_of(pipes["flags"])
     pipes["remarks"] = remarks.where(~back, ("runs backwards, " + remarks).str.rstrip(", "))
     pipes["section"] = np.where(pipes.barrels > 1, pipes.barrels.map("{:.0f} × ".format), "") + pipes["shape"]
     pipes["other_section"] = pipes.section.where(pipes.section != "circular", "")

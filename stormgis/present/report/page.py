@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 from html import escape
@@ -33,10 +34,10 @@ def _cells(column: Column, values: pd.Series) -> list[str]:
         kind = "t long" if max(map(len, cells), default=0) > 32 else "t"
         return [f'<td class="{kind}">{escape(words)}</td>' for words in cells]
     if column.digits is None:
-        return [f"<td>{number:.10g}</td>" if number == number else "<td></td>" for number in values.tolist()]
+        return [f"<td>{number:.10g}</td>" if not math.isnan(number) else "<td></td>" for number in values.tolist()]
     pattern = f"<td>%.{column.digits}f</td>"
     rounded = values.astype(float).round(column.digits) + 0.0  # no −0.000
-    return [pattern % number if number == number else "<td></td>" for number in rounded.tolist()]
+    return [pattern % number if not math.isnan(number) else "<td></td>" for number in rounded.tolist()]
 
 
 def _rows(section: Section) -> Iterator[str]:

@@ -8,7 +8,7 @@ import pandas as pd
 from ...spec.units import FOOT
 from .figures import system_curves
 from .flow_forms import RAIN
-from .links import layer, remainder, structures
+from .links import layer, remainder, remarks_of, structures
 from .model import Column, Facts, Form, spare, text
 
 
@@ -20,7 +20,7 @@ def _structures(facts: Facts) -> pd.DataFrame:
         entering=pipes.groupby("to_id").size(),
         lowest_out=pipes.groupby("from_id").invert_up.min(),
         largest=pipes.groupby("from_id").diameter.max(),
-        remarks=rows["flags"].str.replace(",", ", ").str.replace("_", " "),
+        remarks=remarks_of(rows["flags"]),
     )
 
 

@@ -9,19 +9,17 @@ import pandas as pd
 
 from ...hydrology.demand import mass_curves
 from ...hydrology.growth import design_year
-from ...pressure.network import SOURCES
+from ...pressure.network import PIPE_KINDS, SOURCES
 from ...spec.fields import DEVICES
 from ...spec.units import DAY, MINUTE
 from .figures import chart
-from .links import layer, parsed
+from .links import layer, parsed, remarks_of
 from .model import Column, Facts, Form, text
-
-_PIPES = ("pipe", "check_valve", "altitude_valve")  # the links that lose head along their length
 
 
 def _remarked(rows: pd.DataFrame) -> pd.DataFrame:
     remarks = (np.where(rows.closed == 1, "closed,", "") + rows["flags"]).str.strip(",")
-    return rows.assign(remarks=remarks.str.replace(",", ", ").str.replace("_", " "))
+    return rows.assign(remarks=remarks_of(remarks))
 
 
 def _nodes(facts: Facts) -> pd.DataFrame:
@@ -67,7 +65,7 @@ def _pipes(facts: Facts, by_hazen_williams: bool) -> pd.DataFrame:
     if (facts.settings.friction == "hazen_williams") != by_hazen_williams:
         return pd.DataFrame()
     rows = _links(facts)
-    rows = rows[rows.kind.isin(_PIPES)]
+    rows = rows[rows.kind.isin(PIPE_KINDS)]
     minor = rows.loss_k * rows.velocity**2 / facts.constants()["2g"]
     return rows.assign(minor=minor, gradient=1000 * rows.headloss / rows.length)
 
