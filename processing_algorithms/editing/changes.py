@@ -133,6 +133,17 @@ class Changes:
         for feature, values in self.values.items():
             if not layer.changeAttributeValues(feature, {index[name]: value for name, value in values.items()}):
                 raise read_only(layer)
+        self._renew_unsaved()
+
+    def _renew_unsaved(self) -> None:
+        """QGIS 3.22 saves a new feature with only the columns that it was drawn with, so it is added again."""
+        buffer = self.layer.editBuffer()
+        for key, drawn in sorted(buffer.addedFeatures().items(), reverse=True):
+            if key < 0 and set(self.values.get(key, ())) - set(drawn.fields().names()):
+                feature = self.layer.getFeature(key)
+                feature.setFields(self.layer.fields(), False)
+                if not (buffer.deleteFeature(key) and buffer.addFeature(feature)):
+                    raise read_only(self.layer)
 
 
 def read_only(layer: QgsVectorLayer) -> QgsProcessingException:

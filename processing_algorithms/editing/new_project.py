@@ -138,6 +138,7 @@ def _publish(draft: Path, path: Path) -> None:
 
 
 def _load(project: QgsProject, path: Path, kinds: tuple[str, ...]) -> None:
+    is_first = not project.count()
     group, layers = project.layerTreeRoot().insertGroup(0, path.stem), []
     for kind in kinds:
         layer = _opened(path, LAYERS[kind].stored)
@@ -145,7 +146,7 @@ def _load(project: QgsProject, path: Path, kinds: tuple[str, ...]) -> None:
         group.insertLayer(0, layer)
         layer.startEditing()
         layers.append(layer)
-    if not project.crs().isValid():
+    if is_first:
         project.setCrs(layers[0].crs())
     _snap_to(project, layers)
 

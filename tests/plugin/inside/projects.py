@@ -52,14 +52,18 @@ def test_a_new_project_is_drawn_designed_unsaved_and_written_back(town):
     for mine, theirs in zip(sorted(pipes.getFeatures(), key=lambda one: one["id"]), result.getFeatures()):
         assert abs(mine["diameter"] - theirs["diameter"] * 25.4) < 1e-6 and abs(mine["q_design"] - 0.1) < 1e-9
         assert json.loads(mine["derived"]) == {"units": "si", **{n: mine[n] for n in ("diameter", "invert_up")}}
+    pipes.undoStack().undo()
+    assert sorted(column(pipes, "id")) == ["P1", "P2"] and not any(column(pipes, "diameter"))
+    pipes.undoStack().redo()
     assert pipes.commitChanges() and manholes.commitChanges()
+    assert column(pipes, "id") == ["P1", "P2"] and column(pipes, "q_design") == [0.1, 0.1]
 
     # What was written is still known as filled in, and what the user then types is not.
     pipes.startEditing()
     pipes.changeAttributeValue(next(pipes.getFeatures("id = 'P2'")).id(), at, 900.0)
     checked = run("check", {**given, "UNITS": "si"})["OUTPUT_PIPES"]
     records = dict(zip(column(checked, "id"), column(checked, "derived")))
-    assert [round(size, 6) for size in column(checked, "diameter")] == [304.8, 900], column(checked, "diameter")
+    assert [round(size, 6) for size in column(checked, "diameter")] == [304.8, 900]
     assert "diameter" in records["P1"] and "diameter" not in records["P2"], records
     assert draw(pipes, "LineString(0 0, 1 1)", id="P1")["id"] == "P3"
     assert pipes.rollBack()
