@@ -1,9 +1,12 @@
+import pkgutil
 import runpy
 from pathlib import Path
 
-import stormgis
+import stormgis.jobs
+from stormgis.hydraulics.losses import METHODS
 from stormgis.spec.fields import LAYERS
 from stormgis.spec.jobs import JOBS
+from stormgis.spec.settings import LOSS_METHODS, STANDARDS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
@@ -18,3 +21,13 @@ def test_field_names_fit_a_shapefile():
 
 def test_every_job_is_a_public_function():
     assert all(callable(getattr(stormgis, j.function)) and j.function in stormgis.__all__ for j in JOBS.values())
+
+
+def test_the_jobs_folder_holds_the_jobs_and_their_steps():
+    found = {module.name for module in pkgutil.iter_modules(stormgis.jobs.__path__)}
+    assert found == {"calc", "steps", *(job.function for job in JOBS.values())}
+
+
+def test_every_loss_method_and_standard_is_on_offer():
+    assert set(METHODS) == set(LOSS_METHODS)
+    assert {path.stem for path in (DOCS.parent / "stormgis/spec/standards").glob("*.toml")} == set(STANDARDS)

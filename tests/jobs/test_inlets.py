@@ -199,3 +199,11 @@ def test_pipes_can_be_loaded_with_what_is_captured(capture):
     taken = captured(4) if capture else 4
     assert pipes.q_design.tolist() == pytest.approx([taken, 6])
     assert pipes.sum_ca.tolist() == pytest.approx([taken / 5, 1.2])
+
+
+def test_the_streets_are_found_and_reported_once_under_inlet_capture(tmp_path):
+    demo = stormgis.demo(inlet_capture=True, profiles=False, output=tmp_path / "demo.gpkg")
+    model = stormgis.export(demo.path, dem=tmp_path / "demo_dem.tif", output=tmp_path / "demo.inp")
+    for issues in (demo.issues, model.issues):
+        assert (issues.code == "street_from_dem").sum() == 1
+        assert not issues.duplicated(["code", "feature", "message"]).any()

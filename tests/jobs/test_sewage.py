@@ -234,3 +234,20 @@ def test_the_foundation_drains_of_table_5_10():
     for a, b, _, flow in rows:
         agrees("Steel pipe Table 5.10", f"Flow in {a}-{b} (L/s)", flow, pipes.q_design[f"{a}-{b}"], notes.get(a, ""))
     assert (pipes.diameter == 200).all()
+
+
+def test_a_storm_standard_says_which_of_its_limits_a_sanitary_run_keeps(tmp_path):
+    def told(network=None, **settings):
+        inputs = {"network": network} if network else {**layers(TOWN, PIPES), **PLAIN}
+        issues = stormgis.design(**inputs, **settings).issues
+        return " ".join(issues.message[issues.code == "storm_limits"])
+
+    # Charlotte 4.7.2 and 4.2.8: 2.5 ft/s and 15 in.
+    words = told(standard="charlotte", units="si", output=tmp_path / "first.gpkg")
+    assert "charlotte" in words and "`min_diameter` 381 mm" in words and "`min_velocity` 0.762 m/s" in words
+    assert told(tmp_path / "first.gpkg") == words
+    assert "min_diameter" not in told(standard="charlotte", units="si", min_diameter=200)
+    (tmp_path / "town.toml").write_text('extends = "hec22"\nunits = "si"\n[sanitary]\nmin_diameter = 200')
+    words = told(standard=tmp_path / "town.toml")
+    assert "hec22" in words and "min_velocity" in words and "min_diameter" not in words
+    assert [told(standard=name) for name in ("generic", "india", "textbook", "conndot")] == [""] * 4

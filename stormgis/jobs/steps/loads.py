@@ -11,10 +11,12 @@ from ...analysis.sewage import Sewage
 from ...analysis.solve import Storms
 from ...arrays import Array
 from ...files.derived import drawn_mark
+from ...files.standards import read_standard
 from ...hydrology.growth import design_year
 from ...network.table import Table, known
 from ...spec.errors import InputError
 from ...spec.resolved import Settings
+from ...spec.settings import SETTINGS, STANDARDS
 from .allot import allot_loads
 from .sewer_run import SewerRun
 
@@ -27,6 +29,8 @@ SOURCES = {
     "combined": "Give a DEM or catchments, or fill `area`, `population` or `inflow`",
     "foundation": "Give buildings as `loads`, or fill `basements` or `inflow`",
 }
+# The limits in which a sewer that takes no rain differs from a storm sewer.
+_LIMITS = ("min_diameter", "min_slope", "min_velocity", "max_velocity", "min_cover")
 
 
 def takes_rain(settings: Settings) -> bool:
@@ -48,6 +52,8 @@ def with_sewage(job: SewerRun, storms: Storms) -> Storms:
         return storms
     if "loads" in job.request.inputs:
         allot_loads(job)
+    if not takes_rain(settings):
+        _report_storm_limits(job)
     sewage = _sewage(job)
     if settings.system == "combined" and not sewage:
         log.warning("No sewage enters this combined system. Give a layer as `loads`, or fill `population`.")
@@ -95,3 +101,24 @@ def _sewage(job: SewerRun) -> Sewage:
     at_outfall = job.network.is_outfall & ((people > 0) | (trade > 0))
     job.findings.add("load_at_outfall", nodes, at_outfall)
     return Sewage(people * factor, trade, steady, along, use * settings.return_factor)
+
+
+def _report_storm_limits(job: SewerRun) -> None:
+    """A built-in standard with no table for this system puts its limits for storm sewers over `generic`'s."""
+    settings, nodes, standard = job.settings, job.network.nodes, job.request.standard or job.carried.standard
+    if not job.request.standard and standard.lower() not in STANDARDS:  # an earlier run's file may be gone
+        return
+    sheets = [sheet for sheet in read_standard(standard) if sheet.origin != "generic"]
+    if any(sheet.system == settings.system for sheet in sheets if sheet.origin in STANDARDS):
+        return
+    # A value is the sheet's only if nothing has since taken its place.
+    kept = {
+        name: sheet.origin
+        for sheet in sheets
+        for name in _LIMITS
+        if sheet.origin in STANDARDS and not sheet.system and job.sources[name] == sheet.sources.get(name)
+    }
+    if kept:
+        shown = (f"`{name}` {settings.units.show(settings.values[name], SETTINGS[name].quantity)}" for name in kept)
+        words = {"standard": next(iter(kept.values())), "system": settings.system, "limits": ", ".join(shown)}
+        job.findings.add("storm_limits", nodes, job.network.is_outfall, **words)

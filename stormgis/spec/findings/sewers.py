@@ -105,6 +105,9 @@ FLOW = (
 )
 
 SEWERS = (
+    F("storm_limits", "warning", "Limits for storm sewers",
+      "The standard {standard} has no limits for a {system} system, so those for storm sewers are used: {limits}",
+      "Set each of these, or choose `generic` or a standard for this system.", True),
     F("cleansing", "error", "Not self-cleansing", "its slope is {value}, and it needs {limit} at its daily flow",
       "Steepen it, or use a smaller pipe."),
     F("daily_velocity", "warning", "Slow at the daily flow", "it runs at {value:velocity}, under {limit:velocity}",
