@@ -34,8 +34,8 @@ class Call:
     def value(self, name: str) -> Any:
         """An input as given. But of a whole GeoPackage, the layer of the input's name, where QGIS takes the first."""
         value = self.parameters.get(name)
-        is_whole = isinstance(value, str) and value.lower().endswith(".gpkg") and Path(value).is_file()
-        if is_whole and open_layer(Path(value), name.lower()) is not None:
+        path = Path(value if isinstance(value, str) else "")
+        if path.suffix.lower() == ".gpkg" and path.is_file() and open_layer(path, name.lower()) is not None:
             return f"{value}|layername={name.lower()}"
         return value
 

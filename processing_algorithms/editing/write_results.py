@@ -50,7 +50,8 @@ class WriteResults(Tool):
             "Features are matched by their place, and confirmed by your ids. One that has moved, was split or cannot "
             "be told from another is left alone, as are the inverts of a line that runs against the flow. The log "
             "names them.\n"
-            "Missing columns are added, and an empty result erases nothing."
+            "Missing columns are added, and an empty result erases nothing. For a column of another name or unit, "
+            "give pairs such as: diameter=DIA:in, invert_up=US_INV:ft"
         )
 
     def flags(self) -> Any:
