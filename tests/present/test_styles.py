@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import pytest
 import shapely.affinity
 
-from stormgis.present.styles import style
+from stormgis.present.styles import other_styles, style
 from stormgis.spec.fields import LAYERS
 from stormgis.spec.units import FOOT, Units
 
@@ -171,3 +171,19 @@ def test_labels_are_hidden_from_afar(in_qgis):
 def test_aliases_carry_the_users_units(in_qgis):
     assert in_qgis["pipes", "EPSG:32631"]["aliases"]["diameter"] == "Diameter (mm)"
     assert in_qgis["pipes", "EPSG:2264"]["aliases"]["q_design"] == "Design flow (ft³/s)"
+
+
+def test_other_styles_need_their_values_and_have_the_users_units():
+    def legends(layer, units, filled):
+        styles = other_styles(layer, units, names(layer), filled)
+        return {
+            name: [rule.get("label") for rule in ElementTree.fromstring(qml).findall("renderer-v2//rule")]
+            for name, qml in styles.items()
+        }
+
+    assert legends("pipes", Units("us"), {"cover", "q_full"}) == {
+        "Cover": ["Under 0 ft", "0 to 3 ft", "3 to 6 ft", "6 to 10 ft", "10 ft or more", "No value"]
+    }
+    # 15 L/s is 54 m³/h.
+    for units, first in ((Units("us", "gpm"), "250 gpm"), (Units("si", "m3/h"), "54 m³/h")):
+        assert legends("nodes", units, {"q_fire"})["Fire flow available"][0] == f"Under {first}"

@@ -30,7 +30,7 @@ def test_dialogs_are_short_and_a_run_makes_a_map(town):
     for job in JOBS.values():
         rows = [item.name for item in (*job.inputs, *job.settings) if not item.advanced]
         assert len(rows) <= 10, (job.name, rows)
-    assert "(L/s or gpm)" in algorithm("water").parameterDefinition("FIRE_FLOW").description()
+    assert "Fire flow (L/s or gpm)" in algorithm("water").shortHelpString()
 
     demo = processing.createAlgorithmDialog("stormgis:demo")
     assert [name for name in demo.mainWidget().wrappers if name.startswith("OUTPUT")] == ["OUTPUT", "OUTPUT_DEM"]
