@@ -127,7 +127,7 @@ def _read_own_ids(draft: Draft, mentioned: Array) -> None:
         return "" if match.column == "id" or ids[match].nunique() > len(draft.table) / 2 else "most of it is repeated"
 
     if best := draft.pick("id", fault):
-        draft.table.id = ids[best].to_numpy(object)
+        draft.table.id = ids[best].to_numpy(object, copy=True)
 
 
 def _part_collisions(structures: Sequence[Draft]) -> None:
@@ -135,7 +135,7 @@ def _part_collisions(structures: Sequence[Draft]) -> None:
     taken = np.empty(0, object)
     for number, draft in enumerate(structures, 1):
         table = draft.table
-        table.own_id = table.id
+        table.own_id = table.id.copy()
         if len(taken) and (clash := pd.Index(table.id).isin(taken) & known(table.id)).any():
             table.id = np.where(clash, table.id + f"_{number}", table.id)
             some = counted(clash.sum(), "[id is|ids are] also in another layer, and [is|are] renamed")

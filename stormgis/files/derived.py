@@ -49,16 +49,18 @@ class Record:
     def __init__(self, attributes: pd.DataFrame) -> None:
         column = next((name for name in attributes if name.lower() == "derived"), None)
         self._rows = _parse_all(attributes[column].tolist()) if column else []
-        self.ours = np.array([bool(row) for row in self._rows], bool) if column else np.zeros(len(attributes), bool)
+        self.ours = np.fromiter(map(bool, self._rows), bool) if column else np.zeros(len(attributes), bool)
         self._names = set().union(*self._rows)
-        first = next((row for row in self._rows if row), None)
+        first = next(filter(None, self._rows), None)
         flow = first and first.get("flow_unit")
         self.units = Units(first["units"], flow if flow in list(FLOW_UNITS) else None) if first else None
 
     @property
     def mixes_units(self) -> bool:
         """Whether features were copied together from results in different units."""
-        return len({(row["units"], str(row.get("flow_unit"))) for row in self._rows if row}) > 1
+        first = next(filter(None, self._rows), {})
+        units, flow = first.get("units"), first.get("flow_unit")
+        return any(row["units"] != units or row.get("flow_unit") != flow for row in self._rows if row)
 
     def number(self, key: str) -> Array:
         """What each feature records under a key, or NaN."""

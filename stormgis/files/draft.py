@@ -45,7 +45,7 @@ class Draft:
         self.used: dict[str, Match] = {}
         self.notes: list[tuple[int, str]] = []
         self._amounts: dict[tuple[str, str, float], Amounts] = {}
-        table.unread = table.aside = np.zeros(len(table), bool)
+        table.unread, table.aside = np.zeros((2, len(table)), bool)
 
     @cached_property
     def places(self) -> Array:

@@ -46,7 +46,7 @@ _USUAL_N = (0.008, 0.035)  # our own limits, within which a column named `Roughn
 class Original:
     """What the user gave, to be written back beside the results. Rows are those of `Table.row`.
 
-    `ours` marks features of an earlier result, and `as_read` is the table before any job changed it.
+    `ours` marks features of an earlier result, and `as_read` has the fields of their columns before any job.
     """
 
     attributes: pd.DataFrame
@@ -93,7 +93,8 @@ def start_drafts(
     for source in sources:
         layer = layer_of[source.role]
         table = Table(LAYERS[layer].fields, len(source.shapes), layer)
-        table.row = table.key = sum(len(draft.table) for draft in layers[layer]) + np.arange(len(table))
+        table.row = sum(len(draft.table) for draft in layers[layer]) + np.arange(len(table))
+        table.key = table.row.copy()
         table.geometry = plane.shapes_from(source.crs or crs, source.shapes)
         layers[layer].append(Draft(source, table, chosen[source.role], findings))
     (pipes,), nodes, *_ = layers.values()
@@ -109,16 +110,15 @@ def finish_drafts(layers: dict[str, list[Draft]]) -> Reading:
         _read_record(draft)
         _tell(draft)
     tables = {layer: _joined(layer, parts) for layer, parts in layers.items()}
-    originals = {
-        layer: Original(
-            _merged([draft.source.attributes for draft in parts]),
-            np.concatenate([np.zeros(0, bool), *(draft.record.ours for draft in parts)]),
-            tables[layer].take(tables[layer].row),
-        )
-        for layer, parts in layers.items()
-    }
+    originals = {layer: _original(tables[layer], parts) for layer, parts in layers.items()}
     used = {d.source.role: {role: str(match) for role, match in {**d.chosen, **d.used}.items()} for d in drafts}
     return Reading(tables, originals, used)
+
+
+def _original(table: Table, drafts: Sequence[Draft]) -> Original:
+    attributes = _merged([draft.source.attributes for draft in drafts])
+    ours = np.concatenate([np.zeros(0, bool), *(draft.record.ours for draft in drafts)])
+    return Original(attributes, ours, table.copied(name.lower() for name in attributes))
 
 
 def _read_plain_fields(draft: Draft) -> None:
@@ -193,10 +193,12 @@ def _tell(draft: Draft) -> None:
 
 
 def _joined(layer: str, drafts: Sequence[Draft]) -> Table:
+    if drafts:
+        return reduce(Table.joined, (draft.table for draft in drafts))
     empty = Table(LAYERS[layer].fields, 0, layer)
     empty.geometry, empty.own_id = np.empty((2, 0), object)
     empty.aside, empty.unread = np.empty((2, 0), bool)
-    return reduce(Table.joined, (draft.table for draft in drafts), empty)
+    return empty
 
 
 def _merged(frames: list[pd.DataFrame]) -> pd.DataFrame:

@@ -20,7 +20,9 @@ def known(values: Array) -> Array:
 
 
 def _blank(like: Array, size: int) -> Array:
-    return np.full(size, {"O": "", "b": False, "i": -1}.get(like.dtype.kind, np.nan), dtype=like.dtype)
+    blank = np.empty(size, like.dtype)
+    blank.fill({"O": "", "b": False, "i": -1}.get(like.dtype.kind, np.nan))  # np.full is slow for text
+    return blank
 
 
 class Table:
@@ -93,6 +95,13 @@ class Table:
         part = Table(name=self.name)
         part.columns.update({name: values[which] for name, values in self.columns.items()})
         part.filled.update({name: mask[which] for name, mask in self.filled.items()})
+        return part
+
+    def copied(self, names: Iterable[str]) -> Table:
+        """A copy of all features, with only those of these columns that it has."""
+        part, wanted = Table(name=self.name), {"row", "key", *names}
+        part.columns.update({name: values.copy() for name, values in self.columns.items() if name in wanted})
+        part.filled.update({name: mask.copy() for name, mask in self.filled.items() if name in wanted})
         return part
 
     def joined(self, other: Table) -> Table:
