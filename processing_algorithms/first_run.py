@@ -5,22 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import (
-    Qgis,
-    QgsApplication,
-    QgsMessageLog,
-    QgsProcessing,
-    QgsProcessingAlgRunnerTask,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
-    QgsProcessingOutputLayerDefinition,
-    QgsProject,
-    QgsSettings,
-    QgsTask,
-)
+from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProject, QgsSettings, QgsTask
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QTimer
 
+from .background import Run, temporary_outputs
 from .install import no_python, private_folder
 from .interpreter import Python, find_python
 from .notice import Notice
@@ -45,34 +34,10 @@ class _Search(QgsTask):
         return not self.isCanceled()
 
 
-class _Feedback(QgsProcessingFeedback):
-    def __init__(self, step: str) -> None:
-        super().__init__()
-        self.step, self.error = step, ""
-
-    def setProgressText(self, text: str) -> None:
-        self.step = text
-
-    def reportError(self, error: str, fatalError: bool = False) -> None:
-        super().reportError(error, fatalError)
-        self.error = self.error or error
-
-
-class _Run:
-    """An algorithm's task, with what must stay alive for as long as it does."""
-
-    def __init__(self, name: str, parameters: dict[str, Any]) -> None:
-        self.algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"stormgis:{name}")
-        self.parameters, self.feedback = parameters, _Feedback(self.algorithm.displayName())
-        self.context = QgsProcessingContext()
-        self.context.setProject(QgsProject.instance())
-        self.task = QgsProcessingAlgRunnerTask(self.algorithm, parameters, self.context, self.feedback)
-
-
 class FirstRun:
     def __init__(self, iface: QgisInterface) -> None:
         self.iface, self.notice = iface, Notice(iface.messageBar())
-        self.run: _Run | None = None
+        self.run: Run | None = None
         self.closed = False
         self.timer = QTimer()
         self.timer.timeout.connect(self._show_progress)
@@ -85,14 +50,7 @@ class FirstRun:
         self._start("install_packages", {}, lambda *_: self._offer_demo(), self.install)
 
     def demo(self) -> None:
-        parameters = {}
-        demo = QgsApplication.processingRegistry().algorithmById("stormgis:demo")
-        for output in demo.destinationParameterDefinitions():
-            if output.createByDefault() and output.type() != "fileDestination":
-                layer = QgsProcessingOutputLayerDefinition(QgsProcessing.TEMPORARY_OUTPUT, QgsProject.instance())
-                layer.destinationName = output.description()
-                parameters[output.name()] = layer
-        self._start("demo", parameters, self._show_town, self.demo)
+        self._start("demo", temporary_outputs("demo"), self._show_town, self.demo)
 
     def close(self) -> None:
         self.closed = True
@@ -128,13 +86,12 @@ class FirstRun:
         self.notice.say(text, {tr("Run the demo"): self.demo}, _Level.Success)
 
     def _start(
-        self, name: str, parameters: dict[str, Any], then: Callable[[_Run, Any], None], again: Callable[[], None]
+        self, name: str, parameters: dict[str, Any], then: Callable[[Run, Any], None], again: Callable[[], None]
     ) -> None:
         """While one task runs, another click only brings its progress back into view."""
         if self.run is None:
-            self.run = _Run(name, parameters)
-            self.run.task.executed.connect(lambda done, results: self._ended(done, results, then, again))
-            QgsApplication.taskManager().addTask(self.run.task)
+            self.run = Run(name, parameters)
+            self.run.start(lambda done, results: self._ended(done, results, then, again))
             self.timer.start(100)
         self.notice.say(self.run.feedback.step, {tr("Cancel"): self.run.task.cancel}, meter=True)
 
@@ -142,7 +99,7 @@ class FirstRun:
         if self.run:
             self.notice.advance(self.run.feedback.step, self.run.feedback.progress())
 
-    def _ended(self, done: bool, results: Any, then: Callable[[_Run, Any], None], again: Callable[[], None]) -> None:
+    def _ended(self, done: bool, results: Any, then: Callable[[Run, Any], None], again: Callable[[], None]) -> None:
         run, self.run = self.run, None
         self.timer.stop()
 
@@ -156,7 +113,7 @@ class FirstRun:
 
         QTimer.singleShot(0, report)  # after QGIS's own "Task complete", which would cover our message
 
-    def _explain(self, run: _Run, again: Callable[[], None]) -> None:
+    def _explain(self, run: Run, again: Callable[[], None]) -> None:
         if run.feedback.isCanceled():
             self.notice.say(tr("Cancelled."), {tr("Try again"): again})
         else:
@@ -165,10 +122,8 @@ class FirstRun:
             buttons = {tr("Install"): self.install} if lacking else {tr("Try again"): again}
             self.notice.say(run.feedback.error, {**buttons, tr("Log"): self.iface.openMessageLog}, _Level.Warning)
 
-    def _show_town(self, run: _Run, results: Any) -> None:
-        from processing.gui.Postprocessing import handleAlgorithmResults  # another plugin, which may load later
-
-        handleAlgorithmResults(run.algorithm, run.context, run.feedback, parameters=run.parameters)
+    def _show_town(self, run: Run, results: Any) -> None:
+        run.load()
         text = tr("This town is generated, and its drains designed. To draw your own: Plugins > StormGIS.")
         self.notice.say(text, {}, _Level.Success)
         project, canvas = QgsProject.instance(), self.iface.mapCanvas()

@@ -61,7 +61,8 @@ class Again(QObject):
         else:
             QgsMessageLog.logMessage(run.feedback.textLog(), "StormGIS", Qgis.MessageLevel.Info, False)
             run.load()
-            self.ended.emit(self._take_over(), self._is_overtaken)
+            is_overtaken = self._is_overtaken
+            self.ended.emit(self._take_over(), is_overtaken)
 
     def _take_over(self) -> str:
         project = QgsProject.instance()
@@ -72,14 +73,14 @@ class Again(QObject):
             return ""
         pipes.selectByIds([fid for fid, (name,) in columns(pipes, pipes.fields(), ["id"]) if name in self._selected])
         self.iface.setActiveLayer(pipes)
-        is_filed = False
+        is_filed, is_overtaken = False, self._is_overtaken
         for old in [project.mapLayer(key) for key in self._old if project.mapLayer(key) is not None]:
             is_filed |= old.id() in self._network and not old.isTemporary()
-            if old.id() in self._network and old.isTemporary() and self._is_same_job and not self._is_overtaken:
+            if old.id() in self._network and old.isTemporary() and self._is_same_job and not is_overtaken:
                 _remove(old)
             elif (node := project.layerTreeRoot().findLayer(old.id())) is not None:
                 node.setItemVisibilityChecked(False)
-        if self._is_overtaken:
+        if is_overtaken:
             return tr("Edits made during the run are not in this result. They are in the earlier layers, now hidden.")
         return tr("This result is in temporary layers. The earlier result's file was not changed.") if is_filed else ""
 
@@ -97,7 +98,8 @@ def _remove(layer: QgsVectorLayer) -> None:
     project = QgsProject.instance()
     node = project.layerTreeRoot().findLayer(layer.id())
     group = None if node is None else node.parent()
-    layer.undoStack().blockSignals(True)
+    if layer.isEditable():
+        layer.commitChanges()  # or QGIS would ask whether to save them
     project.removeMapLayer(layer.id())
     if group is not None and group.parent() is not None and not group.children():
         group.parent().removeChildNode(group)

@@ -27,11 +27,14 @@ class Chart(QWidget):
         self._pointer: float | None = None
         self._held = 0.0
         self._picture: tuple[object, QPixmap] | None = None
+        font = self.font()
+        font.setPointSizeF(0.88 * self.fontInfo().pointSizeF())
+        self.setFont(font)
         self.setMouseTracking(True)
         self.setMinimumSize(16 * self._em, 11 * self._em)
 
     def sizeHint(self) -> QSize:
-        return QSize(50 * self._em, 18 * self._em)
+        return QSize(50 * self._em, 22 * self._em)
 
     def display(self, section: Section, message: str = "") -> None:
         """The same path keeps its zoom, through edits and runs. The `message` stands in for an empty section."""
@@ -50,8 +53,8 @@ class Chart(QWidget):
         box = QRectF(self.rect()).adjusted(3.6 * em, 1.8 * em, -0.8 * em, -2.4 * em)
         levels = [level for pipe in self.section.between(start, end) for level in pipe.levels] or [0.0]
         low, high = min(levels), max(max(levels), min(levels) + 1.0)
-        per_em = (high - low) / max(box.height() / em - 4.4, 2.0)
-        return Frame(box, start, end, low - 2.8 * per_em, high + 1.6 * per_em)
+        per_em = (high - low) / max(box.height() / em - 4.8, 2.0)
+        return Frame(box, start, end, low - 3.2 * per_em, high + 1.6 * per_em)
 
     def readout(self, x: float) -> Readout:
         frame = self.frame

@@ -23,7 +23,7 @@ class Lettering:
     def axes(self) -> None:
         painter, frame, box, em = self.painter, self.frame, self.frame.box, self.em
         unit = self.section.units.label("length")
-        levels, decimals = ticks(frame.low, frame.high, box.height() / (1.8 * em))
+        levels, decimals = ticks(frame.low, frame.high, box.height() / (1.5 * em))
         for level in levels:
             y = frame.y(level)
             self._rule(QPointF(box.left(), y), QPointF(box.right(), y))
@@ -36,7 +36,7 @@ class Lettering:
         painter.setPen(pen(faded(self.theme.faint, 0.6), em / 16))
         painter.drawPolyline(QPolygonF([box.topLeft(), box.bottomLeft(), box.bottomRight()]))
         self._write(tr("Elevation ({unit})").format(unit=unit), 0.5 * em, box.top() - 0.9 * em, 0.0, self.theme.faint)
-        times = written(frame.exaggeration, 0 if frame.exaggeration >= 10 else 1)
+        times = written(frame.exaggeration, 0 if frame.exaggeration >= 3 else 1)
         caption = tr("Station ({unit}) · vertical ×{times}").format(unit=unit, times=times)
         self._write(caption, box.center().x(), box.bottom() + 1.7 * em, 0.5, self.theme.faint)
 

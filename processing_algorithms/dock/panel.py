@@ -28,23 +28,22 @@ class ProfileDock(QgsDockWidget):
         self.iface, self.view = iface, View()
         self.result: Result | None = None
         self.again: Again | None = None
-        self._job, self._last = "design", ""
+        self._job, self._followed = "design", ""
         self._is_water = False
         self.setWidget(self.view)
 
         # A burst of changes, such as a field calculation, is drawn once.
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self.refresh)
-        self._later = QTimer(self, singleShot=True, interval=0, timeout=self._resume)
         self._ticker = QTimer(self, interval=100, timeout=self._show_progress)
         self.view.run.clicked.connect(self.run_again)
         self.view.cancel.clicked.connect(self._cancel)
         self.view.undo.clicked.connect(lambda: self.result and self.result.pipes.undoStack().undo())
         self.view.model.refused.connect(lambda why: self.view.tell(why, is_fault=True))
         self.view.table.doubleClicked.connect(self._find_on_map)
-        self.visibilityChanged.connect(lambda: self._follow(iface.activeLayer()))
-        iface.currentLayerChanged.connect(self._follow)
+        self.visibilityChanged.connect(self._wake)
+        iface.currentLayerChanged.connect(self._wake)
         QgsProject.instance().layersWillBeRemoved["QStringList"].connect(self._removing)
-        QgsProject.instance().layersAdded.connect(self._reopen)
+        QgsProject.instance().layersAdded.connect(self._adding)
 
         self.toggleViewAction().setIcon(QIcon(icon_path("profile")))
         self.toggleViewAction().setObjectName("stormgis_show_profile")
@@ -55,19 +54,19 @@ class ProfileDock(QgsDockWidget):
     def remove(self) -> None:
         self._cancel()
         wait_while(lambda: self.again is not None and self.again.run is not None)
-        self.visibilityChanged.disconnect()
-        self.iface.currentLayerChanged.disconnect(self._follow)
+        self.visibilityChanged.disconnect(self._wake)
+        self.iface.currentLayerChanged.disconnect(self._wake)
         QgsProject.instance().layersWillBeRemoved["QStringList"].disconnect(self._removing)
-        QgsProject.instance().layersAdded.disconnect(self._reopen)
+        QgsProject.instance().layersAdded.disconnect(self._adding)
         self._open(None)
         self._soon.stop()
-        self._later.stop()
         self.iface.removeDockWidget(self)
         self.setParent(None)
         self.deleteLater()
 
     def refresh(self) -> None:
         self._soon.stop()
+        self._follow()
         result, is_busy = self.result, self.again is not None
         path = Path() if result is None else result.path()
         section = Section() if result is None else result.section(path)
@@ -100,15 +99,16 @@ class ProfileDock(QgsDockWidget):
             self._ticker.start()
             self._show_progress()
 
-    def _follow(self, layer: QgsMapLayer | None) -> None:
+    def _follow(self) -> None:
         """Another kind of layer leaves the profile as it is, so that one can work on manholes beside it."""
-        if not self.isVisible():
-            return
-        is_water = is_a(layer, "mains")
-        if is_water or (is_a(layer, "pipes") and (self.result is None or layer is not self.result.pipes)):
-            self._is_water = is_water
-            self._open(None if is_water else layer)
-        self._soon.start()
+        active = self.iface.activeLayer()
+        if is_a(active, "pipes") or is_a(active, "mains"):
+            self._followed = active.id()
+        layer = QgsProject.instance().mapLayer(self._followed)
+        self._is_water = is_a(layer, "mains")
+        pipes = layer if is_a(layer, "pipes") else None
+        if pipes is not (None if self.result is None else self.result.pipes):
+            self._open(pipes)
 
     def _open(self, pipes: QgsMapLayer | None) -> None:
         if self.result is not None:
@@ -122,26 +122,22 @@ class ProfileDock(QgsDockWidget):
     def _changed(self) -> None:
         if self.again is None:
             self.view.tell("")
+        self._wake()
+
+    def _wake(self, *_: object) -> None:
         if self.isVisible():
             self._soon.start()
 
     def _removing(self, ids: list[str]) -> None:
         if self.result is not None and any(layer.id() in ids for layer in self.result.layers):
-            self._last = self.result.pipes.id()
             self._open(None)
-            self._later.start()
+        self._wake()
 
-    def _reopen(self, *_: object) -> None:
-        """The manholes of a result may be added after its pipes."""
-        if self.result is not None and self.result.manholes is None:
-            self._open(self.result.pipes)
-            self._soon.start()
-
-    def _resume(self) -> None:
-        """Once a layer has gone, with whatever is left of its result."""
-        if self.result is None:
-            pipes = QgsProject.instance().mapLayer(self._last)
-            self._follow(self.iface.activeLayer() if pipes is None else pipes)
+    def _adding(self, *_: object) -> None:
+        """The other layers of a result may be added after its pipes."""
+        if self.result is not None and not self.result.is_whole:
+            self._open(None)
+        self._wake()
 
     def _find_on_map(self, index: QModelIndex) -> None:
         if self.result is not None and index.column() == 0:

@@ -70,6 +70,7 @@ class Result(QObject):
         profile = [layer for layer in stored if layer is not None]
         self.layers = [*self.network, *profile]
         self._curves = Curves(*profile) if len(profile) == 2 else None
+        self.is_whole = self.manholes is not None and self._curves is not None
         self._links: Links | None = None
         self._nodes: dict[str, int] | None = None
         self._wires = [(pipes.selectionChanged, self.changed)]

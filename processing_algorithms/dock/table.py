@@ -15,7 +15,7 @@ from .edits import Refused, enter, lock
 from .section import EDITABLE, Pipe, Row, Section
 from .theme import Theme
 from .values import figures, known, written
-from .words import findings
+from .words import findings, flag_titles
 
 Role, Flag, Align = Qt.ItemDataRole, Qt.ItemFlag, Qt.AlignmentFlag
 RESULTS = ("q_design", "fill", "velocity", "cover", "flags")
@@ -34,15 +34,19 @@ def _columns(section: Section) -> list[Column]:
         Column("id", tr("Pipe"), "", lambda pipe: pipe.word("id")),
         Column("diameter", tr("Size"), unit("size"), lambda pipe: written(pipe["diameter"], 2, trim=True)),
         Column("invert_up", tr("Invert up"), unit("length"), lambda pipe: written(pipe["invert_up"], 3)),
-        Column("invert_dn", tr("Invert down"), unit("length"), lambda pipe: written(pipe["invert_dn"], 3)),
+        Column("invert_dn", tr("Invert dn"), unit("length"), lambda pipe: written(pipe["invert_dn"], 3)),
         Column("locked", tr("Locked"), "", lambda pipe: ""),
         Column("slope", tr("Slope"), "%", lambda pipe: written(100 * pipe.slope, 2)),
         Column("q_design", tr("Flow"), unit("flow"), lambda pipe: figures(pipe["q_design"])),
         Column("fill", tr("Fill"), "%", lambda pipe: written(100 * pipe["fill"], 0)),
         Column("velocity", tr("Velocity"), unit("velocity"), lambda pipe: written(pipe["velocity"], 2)),
         Column("cover", tr("Cover"), unit("length"), lambda pipe: written(pipe["cover"], 2)),
-        Column("flags", tr("Flags"), "", lambda pipe: pipe.word("flags")),
+        Column("flags", tr("Flags"), "", lambda pipe: ", ".join(flag_titles(pipe))),
     ]
+
+
+def _alignment(name: str) -> int:
+    return int((Align.AlignLeft if name in ("id", "locked", "flags") else Align.AlignRight) | Align.AlignVCenter)
 
 
 class PipeTable(QAbstractTableModel):
@@ -64,7 +68,6 @@ class PipeTable(QAbstractTableModel):
             self.beginResetModel()
         self.section, self.columns, self.layer = section, _columns(section), layer
         if is_same:
-            # Cell by cell the view would put the old text back into an open editor; a range leaves it alone.
             self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, self.columnCount() - 1))
         else:
             self.endResetModel()
@@ -76,6 +79,8 @@ class PipeTable(QAbstractTableModel):
         return len(self.columns)
 
     def headerData(self, at: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role == Role.TextAlignmentRole:
+            return _alignment(self.columns[at].name) if orientation == Qt.Orientation.Horizontal else None
         if orientation != Qt.Orientation.Horizontal or role != Role.DisplayRole:
             return None
         return f"{self.columns[at].title}\n{self.columns[at].unit}"
@@ -95,12 +100,12 @@ class PipeTable(QAbstractTableModel):
             return column.shown(pipe) if known(pipe[name]) else ""
         if role == Role.CheckStateRole and name == "locked":
             return Qt.CheckState.Checked if pipe.is_locked else Qt.CheckState.Unchecked
-        if role == Role.TextAlignmentRole and name not in ("id", "flags"):
-            return int(Align.AlignRight | Align.AlignVCenter)
+        if role == Role.TextAlignmentRole:
+            return _alignment(name)
         if role == Role.FontRole:
-            font = QFont()
+            font = QFont()  # it takes its size from the view
             font.setItalic(is_old)
-            font.setBold(pipe.is_selected if name == "id" else name in EDITABLE and pipe.is_edited)
+            font.setBold(name == "id" and pipe.is_selected)
             return font
         if role in (Role.ForegroundRole, Role.BackgroundRole):
             return self._colour(pipe, name, is_old, role)

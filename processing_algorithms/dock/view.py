@@ -41,13 +41,14 @@ class View(QWidget):
 
         self.table.setModel(self.model)
         self.table.setWordWrap(False)
+        self.table.setFont(self.chart.font())
         self.table.verticalHeader().hide()
         self.table.verticalHeader().setDefaultSectionSize(round(1.45 * self.fontMetrics().height()))
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.horizontalHeader().setHighlightSections(False)
         self.table.horizontalHeader().setResizeContentsPrecision(30)
         self.table.selectionModel().currentRowChanged.connect(lambda index: self.chart.mark(index.row()))
-        self.model.modelReset.connect(self._fit_columns)
+        self.model.modelReset.connect(lambda: self.chart.mark(-1))
         self.table.hide()
         self.chart.picked.connect(lambda row: self.table.setCurrentIndex(self.model.index(row, 1)))
 
@@ -69,6 +70,7 @@ class View(QWidget):
     def display(self, section: Section, invitation: str) -> None:
         self.chart.display(section, invitation)
         self.title.setText(title(section) if section.pipes else "")
+        self._fit_columns()
         was_hidden = self.table.isHidden()
         self.table.setVisible(bool(section.pipes))
         if was_hidden and section.pipes:
@@ -98,12 +100,13 @@ class View(QWidget):
             self._share()
 
     def _fit_columns(self) -> None:
-        self.table.resizeColumnsToContents()
-        self.chart.mark(-1)
+        for column in range(self.model.columnCount()):
+            needed = max(self.table.sizeHintForColumn(column), self.table.horizontalHeader().sectionSizeHint(column))
+            self.table.setColumnWidth(column, needed + self.fontMetrics().height() // 4)
 
     def _share(self) -> None:
         """The table gets the width that its columns need, up to half."""
-        needed = sum(map(self.table.columnWidth, range(self.model.columnCount() - 1))) + 5 * self.fontMetrics().height()
+        needed = sum(map(self.table.columnWidth, range(self.model.columnCount() - 1))) + 6 * self.fontMetrics().height()
         is_wide = self.splitter.orientation() == Qt.Orientation.Horizontal
         whole = self.width() if is_wide else self.height()
         part = min(needed, whole // 2) if is_wide else whole // 3
