@@ -45,7 +45,7 @@ def read_carried(path: str) -> Carried:
     """Nothing, unless the file is a result."""
     try:
         with read_only(path) as database:
-            rows = database.execute(f"SELECT name, value, source FROM {TABLE}").fetchall()
+            rows = database.execute("SELECT name, value, source FROM stormgis_settings").fetchall()
     except (sqlite3.Error, OSError, ValueError):
         return Carried()
     try:

@@ -80,11 +80,3 @@ def number(text: str, path: str, line: int, what: str) -> float:
     if not abs(value) < 1e15 or "_" in text:
         raise fault(path, line, f"{what} is {text[:40]!r}, which is not a number", "Give one, with a decimal point.")
     return value
-
-
-def listed(names: list[str], most: int = 8) -> str:
-    """
-    >>> listed(["a", "b", "c"], 2)
-    'a, b and 1 more'
-    """
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from .wording import first_few
+
 _LISTED = 50
 
 
@@ -22,5 +24,4 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(word.lower()[:100], words, n=1)
     if nearest:
         return f"Did you mean '{words[nearest[0]]}'?"
-    more = f" and {len(words) - _LISTED} more" if len(words) > _LISTED else ""
-    return f"Choose from: {', '.join(list(words.values())[:_LISTED])}{more}."
+    return f"Choose from: {first_few(list(words.values()), _LISTED)}."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 _CHOICE = re.compile(r"\[([^\[\]|]*)\|([^\[\]|]*)\]")
 
@@ -23,3 +24,12 @@ def counted(count: int, template: str) -> str:
     ('1 pipe is', '3 pipes are')
     """
     return f"{count} {agreed(template, count)}"
+
+
+def first_few(names: Sequence[str], most: int = 8) -> str:
+    """A list that stays short, however many there are.
+
+    >>> first_few(["a", "b", "c"], 2)
+    'a, b and 1 more'
+    """
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

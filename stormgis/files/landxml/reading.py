@@ -12,7 +12,8 @@ from pyproj.exceptions import CRSError
 
 from ...network.plane import unit_of
 from ...spec.units import FOOT, INCH, MILE, Units
-from ..imported import Feature, Imported, listed, number
+from ...spec.wording import first_few
+from ..imported import Feature, Imported, number
 from .parsing import Element, parse
 
 OURS = "StormGIS"  # the code of the <Feature> that holds what LandXML has no attribute for
@@ -37,7 +38,7 @@ def read_landxml(path: str) -> Imported:
         reader.add(network)
     imported = reader.imported
     if water:
-        imported.note("not_imported", what=f"the water network {listed(water)}")
+        imported.note("not_imported", what=f"the water network {first_few(water)}")
     flows = [flow for network in networks for flow in network.all("Pipes", "Pipe", "PipeFlow")]
     if any(flow.number("flowIn") or flow.number("areaCatchment") for flow in flows):
         imported.note("not_imported", what="the flows and areas in <PipeFlow>")

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement, indent, tostring  # nosec B405
 
 import geopandas as gpd
 import shapely
@@ -19,7 +19,8 @@ from ...network.plane import unit_of
 from ...spec.errors import InputError
 from ...spec.fields import CHANNELS
 from ...spec.units import Units
-from ..imported import Feature, listed
+from ...spec.wording import first_few
+from ..imported import Feature
 from .reading import OURS
 
 log = logging.getLogger("stormgis")
@@ -93,7 +94,7 @@ def _usable(pipes: list[Feature]) -> list[Feature]:
     if not usable:
         raise InputError("No pipe has a size, which LandXML needs. Run `design`, and export its result.")
     if rest:
-        log.warning("Pipes with no size are not exported: %s.", listed(rest))
+        log.warning("Pipes with no size are not exported: %s.", first_few(rest))
     return usable
 
 
@@ -165,4 +166,4 @@ def _tell(pipes: list[Feature], nodes: list[Feature], units: Units) -> None:
         (f"Chambers with no mh_size are {chamber}", [n for n in nodes if _has_chamber(n) and "mh_size" not in n]),
     ):
         if features:
-            log.warning("%s: %s.", text, listed([feature["id"] for feature in features], 4))
+            log.warning("%s: %s.", text, first_few([feature["id"] for feature in features], 4))

@@ -31,7 +31,7 @@ def read_kept(path: str) -> tuple[Kept, ...]:
         if not database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (TABLE,)).fetchone():
             return ()
         try:
-            rows = database.execute(f"SELECT section, name, line FROM {TABLE} ORDER BY rowid").fetchall()
+            rows = database.execute("SELECT section, name, line FROM swmm_kept ORDER BY rowid").fetchall()
         except sqlite3.Error:
             raise InputError(f"The table {TABLE} in {path} is damaged. Import the model again.") from None
     return tuple(Kept(*(str(text or "") for text in row)) for row in rows)

@@ -11,7 +11,8 @@ from pyproj import CRS
 
 from ...spec.fields import STREET_INLET
 from ...spec.units import FOOT
-from ..imported import Feature, Imported, listed
+from ...spec.wording import first_few
+from ..imported import Feature, Imported
 from ..placing import Point, place_rest
 from ..values import limits
 from .cross_sections import Sections
@@ -153,7 +154,7 @@ def _places(model: Model, nodes: dict[str, Feature], links: list[Row], imported:
         spans = [math.dist(places[up], places[down]) for up, down in ends if up in places and down in places]
         outfalls_first = sorted(nodes, key=lambda key: nodes[key].get("kind") != "outfall")
         place_rest(places, outfalls_first, ends, statistics.median(spans or [0]) / 2 or 50 / imported.map_unit)
-        imported.note("not_drawn", names=listed(lost))
+        imported.note("not_drawn", names=first_few(lost))
     return places
 
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ..imported import Imported, listed
+from ...spec.wording import first_few
+from ..imported import Imported
 from .parsing import Model, Row
 
 
@@ -54,9 +55,9 @@ class Highest:
                 varying.append(self.model.name(row))
             flows[row.key(0)] = flows.get(row.key(0), 0) + flow * self.model.flow
         if varying:
-            imported.note("peak_inflow", names=listed(list(dict.fromkeys(varying))))
+            imported.note("peak_inflow", names=first_few(list(dict.fromkeys(varying))))
         if outside:
-            imported.note("not_imported", what=f"the inflow series of {listed(outside)}, in other files")
+            imported.note("not_imported", what=f"the inflow series of {first_few(outside)}, in other files")
         return flows
 
 

@@ -24,6 +24,7 @@ from ...spec.errors import InputError
 from ...spec.fields import CROSSINGS
 from ...spec.resolved import Settings
 from ...spec.units import Units
+from ...spec.wording import counted
 
 log = logging.getLogger("stormgis")
 
@@ -51,8 +52,8 @@ def find_crossings(
         utilities, used = read_utilities(source, chosen, units)
         table = _placed(met, network)
         _take_levels(table, utilities.take(met.other), met, settings)
-        log.log(logging.INFO if len(table) else logging.WARNING, "%s crosses the pipes %d time(s).", source.label,
-                len(table))  # fmt: skip
+        times = counted(len(table), "[time|times]")
+        log.log(logging.INFO if len(table) else logging.WARNING, "%s crosses the pipes %s.", source.label, times)
 
     if settings.utility_cover is not None:
         table.source[np.isnan(table.top) & known(table.ground)] = "assumed"
@@ -107,7 +108,8 @@ def _carried(source: Source, met: Meetings, network: Network, settings: Settings
     same = texts(given["pipe"])[met.other] == network.pipes.id[met.pipe]
     kept = leader(met.other, same * 1.0, len(given))
     if (kept < 0).any():
-        log.warning("%d crossing(s) no longer lie on a pipe, and are dropped. Give `utilities` again.", sum(kept < 0))
+        lost = counted(sum(kept < 0), "[crossing no longer lies|crossings no longer lie] on a pipe, and [is|are]")
+        log.warning("%s dropped. Give `utilities` again.", lost)
     met = Meetings(*(column[np.sort(kept[kept >= 0])] for column in met))
     table, units = _placed(met, network), settings.units
     if "units" in source.attributes:

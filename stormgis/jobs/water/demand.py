@@ -17,6 +17,7 @@ from ...pressure.network import LOADS
 from ...spec.errors import InputError
 from ...spec.fields import STORAGE
 from ...spec.units import DAY, HOUR
+from ...spec.wording import counted
 from ...terrain.allotment import allot
 from ..steps.allot import FAR, read_load_shapes, warn_of_lost
 from .water_run import WaterRun
@@ -119,7 +120,10 @@ def storage(job: WaterRun) -> Table:
         else (np.nan, "No fire flow is stated, and the total has none"),
         "emergency": (emergency, f"{settings.emergency_share:.0%} of operating and fire storage"),
         "needed": (needed, ""),
-        "provided": (provided, f"In {tanks.sum()} tank(s)" if not np.isnan(provided) else "A tank has no `volume`"),
+        "provided": (
+            provided,
+            f"In {counted(tanks.sum(), '[tank|tanks]')}" if not np.isnan(provided) else "A tank has no `volume`",
+        ),
     }
     table = Table(STORAGE, len(rows), "storage")
     table.item[:], (table.volume[:], table.note[:]) = list(rows), zip(*rows.values())
