@@ -21,13 +21,13 @@ _PROFILES = ("profile_points", "profile_lines", "grade_lines")
 
 
 def _others(geometry: str) -> list[str]:
-    placed = (*_NETWORK, *_PROFILES, "bypass", "catchments")
+    placed = (*_NETWORK, *_PROFILES, "catchments")
     return [name for name, kind in LAYERS.items() if kind.geometry == geometry and name not in placed]
 
 
-# From the top down. A bypass is a thin line along a pipe, which would hide it.
+# From the top down.
 _ORDER = (
-    "issues", *_others("point"), "manholes", "nodes", "bypass", "pipes", "mains", *_others("line"),
+    "issues", *_others("point"), "manholes", "nodes", "pipes", "mains", *_others("line"),
     *_others("polygon"), "catchments", *_PROFILES, "dem", *_others("table"),
 )  # fmt: skip
 

@@ -23,10 +23,10 @@ class Styles:
     def apply(self, layer: QgsVectorLayer) -> None:
         """The default shows, and the others are under right-click > Styles."""
         manager = layer.styleManager()
-        manager.reset()
+        for name in set(manager.styles()) - {manager.currentStyle()}:  # later versions of QGIS load all that are stored
+            manager.removeStyle(name)
         QgsMapLayerStyle(self.default).writeToLayer(layer)
-        if self.others:
-            manager.renameStyle(manager.currentStyle(), tr("Status"))
+        manager.renameStyle(manager.currentStyle(), tr("Status") if self.others else "default")
         for name, qml in self.others.items():
             manager.addStyle(name, QgsMapLayerStyle(qml))
 

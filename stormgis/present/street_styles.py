@@ -11,17 +11,18 @@ from .symbols import BLUE, GREY, INK, PURPLE, SKY, VERMILION, WHITE, along, fill
 _NEAR = f"coalesce(@map_scale, 0) < {DISTRICT}"
 
 
-def _arrowed(colour: str, width: str, dash: str = "solid", opacity: float = 1.0) -> Element:
+def _arrowed(colour: str, width: str, dash: str = "solid", opacity: float = 1.0, **by: str) -> Element:
     head = marker("arrowhead", 2.2, None, colour, 0.35, size=f"2.2 * {ZOOM}")
-    line = stroke(colour, 0.4, dash, opacity=opacity, outlineWidth=f"{width} * {ZOOM}")
-    return symbol("line", line, along(head, "centralpoint", level=0, enabled=_NEAR))
+    line = stroke(colour, 0.4, dash, opacity=opacity, outlineWidth=f"{width} * {ZOOM}", **by)
+    return symbol("line", line, along(head, "centralpoint", level=0, enabled=_NEAR, **by))
 
 
 def bypass(column: Columns) -> Look:
     runs = f"coalesce({column['q_bypass']}, 0) > 0"
+    aside = f"1.5 * {ZOOM}"  # or the pipe in the same street would hide it
     classes = [
-        (runs, "Bypass", _arrowed(PURPLE, "0.55")),
-        (f"NOT ({runs})", "No bypass", _arrowed(GREY, "0.25", "dot")),
+        (runs, "Bypass", _arrowed(PURPLE, "0.55", offset=aside)),
+        (f"NOT ({runs})", "No bypass", _arrowed(GREY, "0.25", "dot", offset=aside)),
     ]
     flow = column.flow(column["q_bypass"])
     return rules(classes), [label("Bypass", flow, "along", (0, DETAIL), PURPLE, where=runs, points=7.5, priority=3)]

@@ -90,10 +90,13 @@ def test_a_result_opens_with_tips_and_styles_to_switch_to(town):
         raise AssertionError("A file with unsaved edits was overwritten")
 
     # One layer in a file of its own stores the styles too. With no flows, there is none for capacity.
-    run("levels", {**network(town), "PIPES": layer(town / "demo.gpkg", "pipes"), "OUTPUT_PIPES": "own.gpkg"})
+    given = {**network(town), "PIPES": layer(town / "demo.gpkg", "pipes")}
+    run("levels", {**given, "OUTPUT_PIPES": "own.gpkg"})
     own = layer("own.gpkg", "own")
     assert "status" in own.renderer().dump()
     assert sorted(own.listStylesInDatabase()[2]) == ["Cover", "pipes"], own.listStylesInDatabase()
+    processing.runAndLoadResults("stormgis:levels", {**given, "OUTPUT_PIPES": TEMPORARY})
+    assert PROJECT.mapLayersByName("Pipes (levels)")[0].styleManager().styles() == ["Cover", "Status"]
 
 
 def test_a_second_run_replaces_the_first_but_not_the_users_work(town):
