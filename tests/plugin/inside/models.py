@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProject,
 )
-from support import TEMPORARY, algorithm, column, in_memory, layer, run, settings, storm
+from support import TEMPORARY, algorithm, column, in_memory, layer, run, settings, storm, wait_for
 
 
 def test_an_existing_town_is_checked_by_its_model(town):
@@ -48,6 +48,7 @@ def test_each_row_of_a_batch_has_its_own_settings(town):
             f"{Path.cwd()}/{size}.gpkg"
         )
     dialog.runAlgorithm()
+    wait_for(lambda: Path("600.gpkg").exists() and not dialog.cancelButton().isEnabled(), 60)  # a task, in later QGIS
     for size in (300, 600):
         assert min(column(layer(f"{size}.gpkg", "pipes"), "diameter")) == size
     assert settings("300.gpkg")["min_cover"] == settings("600.gpkg")["min_cover"] != "0.0"
