@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import (
@@ -16,8 +17,8 @@ from support import TEMPORARY, algorithm, column, storm, wait_for
 
 
 class Background:
-    def __init__(self, parameters):
-        self.algorithm, self.context = algorithm("design"), QgsProcessingContext()
+    def __init__(self, parameters, job="design"):
+        self.algorithm, self.context = algorithm(job), QgsProcessingContext()
         self.feedback = QgsProcessingFeedback()
         self.progress, self.outcome = [], []
         self.feedback.progressChanged.connect(self.progress.append)
@@ -28,6 +29,21 @@ class Background:
 
 def children():
     return [pid for path in Path("/proc/self/task").glob("*/children") for pid in path.read_text().split()]
+
+
+def frozen_child(word, besides=None):
+    """Wait for a child with this word in its command, and stop it, so that it cannot end by itself."""
+    found = []
+
+    def look():
+        for pid in set(map(int, children())) - {besides}:
+            with suppress(OSError):  # it has ended
+                found.extend([pid] * (word in Path(f"/proc/{pid}/cmdline").read_bytes()))
+        return found
+
+    wait_for(look, 60)
+    os.kill(found[0], signal.SIGSTOP)
+    return found[0]
 
 
 def scratch_folders():
@@ -49,13 +65,7 @@ def test_five_runs_in_a_row_agree(town):
 
 def test_cancel_kills_the_engine_and_leaves_nothing(town):
     run = Background({**storm(town), "OUTPUT": "whole.gpkg", "OUTPUT_PIPES": "pipes.gpkg"})
-
-    def engine():
-        return [pid for pid in children() if b"--messages" in Path("/proc", pid, "cmdline").read_bytes()]
-
-    wait_for(lambda: any((folder / "output.log").exists() for folder in scratch_folders()) and engine(), 30)
-    # Frozen, the engine cannot end by itself: only a kill ends the task.
-    os.kill(int(engine()[0]), signal.SIGSTOP)
+    frozen_child(b"--messages")
     start = time.monotonic()
     run.task.cancel()
     wait_for(lambda: run.outcome, 20)
