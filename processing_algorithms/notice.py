@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from qgis.core import Qgis
 from qgis.gui import QgsMessageBar, QgsMessageBarItem
 from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QProgressBar, QPushButton
+from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QTextBrowser
 
-Buttons = dict[str, Callable[[], object]]
+Buttons = Mapping[str, Callable[[], object]]
 
 
 class Notice:
@@ -33,6 +33,10 @@ class Notice:
             button = QPushButton(label, self.item)
             button.clicked.connect(lambda _=False, act=act: act())
             self.item.layout().addWidget(button)
+        if words := self.item.findChild(QTextBrowser):  # QGIS gives it one line, which would hide a remedy
+            words.document().documentLayout().documentSizeChanged.connect(
+                lambda size: words.setFixedHeight(min(round(size.height()) + 4, 160))
+            )
         self.bar.pushWidget(self.item, level, 0)
 
     def advance(self, text: str, percent: float) -> None:
