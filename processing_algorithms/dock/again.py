@@ -75,8 +75,10 @@ class Again(QObject):
         self.iface.setActiveLayer(pipes)
         is_filed, is_overtaken = False, self._is_overtaken
         for old in [project.mapLayer(key) for key in self._old if project.mapLayer(key) is not None]:
-            is_filed |= old.id() in self._network and not old.isTemporary()
-            if old.id() in self._network and old.isTemporary() and self._is_same_job and not is_overtaken:
+            # Not `isTemporary`, which holds for a file of the user's in the system's temporary folder.
+            is_scratch = old.providerType() == "memory"
+            is_filed |= old.id() in self._network and not is_scratch
+            if old.id() in self._network and is_scratch and self._is_same_job and not is_overtaken:
                 _remove(old)
             elif (node := project.layerTreeRoot().findLayer(old.id())) is not None:
                 node.setItemVisibilityChecked(False)

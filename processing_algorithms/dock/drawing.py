@@ -75,8 +75,6 @@ class Drawing:
         if inverts and crowns:
             bore = self._shape([*inverts[0], *reversed(crowns[0])])
             painter.fillPath(bore, theme.paper)
-            if verdict is not None:
-                painter.fillPath(bore, faded(verdict, 0.25))
             if self.frame.x(pipe.dn.station) - self.frame.x(pipe.up.station) > 3:  # or it could not be seen
                 for line in pipe.lines["hgl"]:
                     painter.fillPath(bore.intersected(self._shape(self._down(line))), self.water)

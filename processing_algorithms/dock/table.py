@@ -34,7 +34,7 @@ def _columns(section: Section) -> list[Column]:
         Column("id", tr("Pipe"), "", lambda pipe: pipe.word("id")),
         Column("diameter", tr("Size"), unit("size"), lambda pipe: written(pipe["diameter"], 2, trim=True)),
         Column("invert_up", tr("Invert up"), unit("length"), lambda pipe: written(pipe["invert_up"], 3)),
-        Column("invert_dn", tr("Invert dn"), unit("length"), lambda pipe: written(pipe["invert_dn"], 3)),
+        Column("invert_dn", tr("Invert down"), unit("length"), lambda pipe: written(pipe["invert_dn"], 3)),
         Column("locked", tr("Locked"), "", lambda pipe: ""),
         Column("slope", tr("Slope"), "%", lambda pipe: written(100 * pipe.slope, 2)),
         Column("q_design", tr("Flow"), unit("flow"), lambda pipe: figures(pipe["q_design"])),
@@ -43,10 +43,6 @@ def _columns(section: Section) -> list[Column]:
         Column("cover", tr("Cover"), unit("length"), lambda pipe: written(pipe["cover"], 2)),
         Column("flags", tr("Flags"), "", lambda pipe: ", ".join(flag_titles(pipe))),
     ]
-
-
-def _alignment(name: str) -> int:
-    return int((Align.AlignLeft if name in ("id", "locked", "flags") else Align.AlignRight) | Align.AlignVCenter)
 
 
 class PipeTable(QAbstractTableModel):
@@ -79,11 +75,11 @@ class PipeTable(QAbstractTableModel):
         return len(self.columns)
 
     def headerData(self, at: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if role == Role.TextAlignmentRole:
-            return _alignment(self.columns[at].name) if orientation == Qt.Orientation.Horizontal else None
-        if orientation != Qt.Orientation.Horizontal or role != Role.DisplayRole:
+        if orientation != Qt.Orientation.Horizontal:
             return None
-        return f"{self.columns[at].title}\n{self.columns[at].unit}"
+        if role == Role.TextAlignmentRole:
+            return int(Align.AlignLeft if self.columns[at].name == "flags" else Align.AlignHCenter)
+        return f"{self.columns[at].title}\n{self.columns[at].unit}" if role == Role.DisplayRole else None
 
     def flags(self, index: QModelIndex) -> Any:
         flags, name = Flag.ItemIsEnabled | Flag.ItemIsSelectable, self.columns[index.column()].name
@@ -101,7 +97,7 @@ class PipeTable(QAbstractTableModel):
         if role == Role.CheckStateRole and name == "locked":
             return Qt.CheckState.Checked if pipe.is_locked else Qt.CheckState.Unchecked
         if role == Role.TextAlignmentRole:
-            return _alignment(name)
+            return int((Align.AlignLeft if name in ("id", "flags") else Align.AlignRight) | Align.AlignVCenter)
         if role == Role.FontRole:
             font = QFont()  # it takes its size from the view
             font.setItalic(is_old)
