@@ -54,7 +54,7 @@ class FirstRun:
 
     def close(self) -> None:
         self.closed = True
-        for task in filter(None, (self.search, self.run and self.run.task)):
+        for task in filter(None, (self.search, self.run.task if self.run else None)):
             task.cancel()
         stop_all()
         wait_while(lambda: self.search or self.run)
