@@ -19,6 +19,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..stormgis.disk import working_folder
 from ..stormgis.spec.fields import LAYERS
 from ..stormgis.spec.jobs import Input, Output
 from .call import Call, file_of
@@ -80,6 +81,7 @@ def draft_files(call: Call, scratch: Path) -> dict[str, Path]:
 
 def deliver(call: Call, result: Path, drafts: dict[str, Path]) -> dict[str, str | None]:
     """Fill every destination. Cancel is not heeded from here on, so that no file is left half written."""
+    _check_room(call, result)
     whole = asked_file(call, "OUTPUT")
     if whole:
         _copy_folder(result.parent, whole.parent)
@@ -103,6 +105,16 @@ def deliver(call: Call, result: Path, drafts: dict[str, Path]) -> dict[str, str 
     return outputs
 
 
+def _check_room(call: Call, result: Path) -> None:
+    """QGIS deletes a layer's old file before it writes the new one, so a full disk must be found first."""
+    paths = [asked_file(call, definition.name()) for definition in call.algorithm.destinationParameterDefinitions()]
+    needed = 3 * sum(file.stat().st_size for file in result.parent.iterdir())  # the whole, its layers, and journals
+    for folder in {path.parent for path in paths if path}:
+        if shutil.disk_usage(folder).free < needed:
+            refusal = tr("No space left in {folder}, so nothing was written. Make room, or choose another folder.")
+            raise QgsProcessingException(refusal.format(folder=folder))
+
+
 def asked_file(call: Call, name: str) -> Path | None:
     """Where an output goes, unless it is skipped or goes to memory or to a database."""
     if not call.parameters.get(name):
@@ -114,7 +126,7 @@ def asked_file(call: Call, name: str) -> Path | None:
 def _copy_folder(source: Path, target: Path) -> None:
     """Copy beside the target first, so that each file appears whole or not at all."""
     try:
-        with TemporaryDirectory(prefix=".stormgis_", dir=target) as staging:
+        with working_folder(target) as staging:
             for copy in [Path(shutil.copy(file, staging)) for file in source.iterdir()]:
                 copy.replace(target / copy.name)
                 for suffix in ("-wal", "-shm"):  # SQLite would replay the old file's log into the new one

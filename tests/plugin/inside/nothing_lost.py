@@ -54,7 +54,7 @@ def test_a_full_disk_is_named_and_costs_no_earlier_result(town):
     run("levels", {**network(town), **asked})
     before = contents(out)
     if small:
-        for name in ("OUTPUT",):
+        for name in asked:
             leave_free(out, 20)
             message = failure({**network(town), name: asked[name]})
             assert str(out) in message and "No space left" in message, message
