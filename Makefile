@@ -6,12 +6,12 @@ BIN := .venv/bin
 VENV := .venv/.ready
 PLUGIN := stormgis_qgis
 PLUGIN_FILES := $(shell sed -n -E 's/^(python_files|extras|extra_dirs): *//p' pb_tool.cfg)
-QGIS_PACKAGES := qgis python3-qgis qgis-providers git xvfb xauth postgresql postgresql-postgis
+QGIS_PACKAGES := qgis python3-qgis qgis-providers git zip xvfb xauth postgresql postgresql-postgis qttools5-dev-tools
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 APT := $(SUDO) apt-get update -qq && \
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends
 
-.PHONY: demo test test-qgis-ltr bench lint zip plugin qgis
+.PHONY: demo test test-qgis-ltr bench lint scan i18n zip plugin qgis
 
 demo: $(VENV)
 	mkdir -p demo
@@ -19,7 +19,7 @@ demo: $(VENV)
 	@echo
 	@echo "Drag demo/demo.gpkg into QGIS and add all its layers. The ground is demo/demo_dem.tif."
 
-test: lint qgis
+test: lint scan qgis
 	$(BIN)/pytest -n 2
 
 # QGIS 3.40, in a Debian 13 of its own.
@@ -38,6 +38,17 @@ lint: $(VENV) plugin
 	$(BIN)/mypy stormgis
 	MYPYPATH=$(BUILD) $(BIN)/mypy $(BUILD)/$(PLUGIN)/__init__.py $(BUILD)/$(PLUGIN)/processing_algorithms
 	$(BIN)/lint-imports
+
+# What the QGIS plugin repository runs on an upload.
+scan: $(VENV) plugin
+	$(BIN)/bandit --quiet --recursive $(BUILD)/$(PLUGIN)
+	find $(BUILD)/$(PLUGIN) -type f -exec $(BIN)/detect-secrets-hook --no-verify {} +
+	$(BIN)/flake8 --isolated --select QGS $(BUILD)/$(PLUGIN)
+
+# make i18n LOCALE=de, before and after translating the .ts file in Qt Linguist.
+i18n: $(VENV)
+	$(BIN)/python tools/translations.py $(LOCALE)
+	lrelease -qt=5 processing_algorithms/i18n/stormgis_$(LOCALE).ts
 
 zip: plugin
 	mkdir -p $(DIST)

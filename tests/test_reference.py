@@ -6,13 +6,14 @@ import stormgis.jobs
 from stormgis.hydraulics.losses import METHODS
 from stormgis.spec.fields import LAYERS
 from stormgis.spec.jobs import JOBS
+from stormgis.spec.settings import SETTINGS
 from stormgis.spec.settings import LOSS_METHODS, STANDARDS
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+ROOT = Path(__file__).resolve().parents[1]
 
 
 def test_the_reference_page_is_up_to_date():
-    assert runpy.run_path(str(DOCS / "reference.py"))["page"]() == (DOCS / "reference.md").read_text("utf-8")
+    assert runpy.run_path(str(ROOT / "tools/reference.py"))["page"]() == (ROOT / "docs/reference.md").read_text("utf-8")
 
 
 def test_field_names_fit_a_shapefile():
@@ -31,3 +32,7 @@ def test_the_jobs_folder_holds_the_jobs_and_their_steps():
 def test_every_loss_method_and_standard_is_on_offer():
     assert set(METHODS) == set(LOSS_METHODS)
     assert {path.stem for path in (DOCS.parent / "stormgis/spec/standards").glob("*.toml")} == set(STANDARDS)
+
+
+def test_every_setting_is_offered_by_some_job():
+    assert {setting.name for job in JOBS.values() for setting in job.settings} == set(SETTINGS)

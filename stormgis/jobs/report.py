@@ -99,7 +99,7 @@ def _of_water(facts: Facts) -> list[groups.Setting]:
         **dict.fromkeys(("profiles", "profile_path"), False),
         **dict.fromkeys(("per_capita", *(setting.name for setting in groups.GROWTH)), has_people),
         **dict.fromkeys(("min_cover", "max_cover"), "cover" in pipes),
-        **dict.fromkeys(("min_domestic", "min_major"), "main_class" in pipes),
+        **dict.fromkeys(("min_domestic_main", "min_major_main"), "main_class" in pipes),
         **dict.fromkeys(("pump_start", "pump_hours"), by_curve),
         "operating_share": not by_curve,
         "valve_spacing": "valve_gap" in pipes,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from .looks import BLOCK, DETAIL, DISTRICT, STREET, ZOOM, Columns, Look, class_of, parts
@@ -11,7 +12,7 @@ from .symbols import BLUE, GREY, INK, PURPLE, SKY, VERMILION, WHITE, along, fill
 _NEAR = f"coalesce(@map_scale, 0) < {DISTRICT}"
 
 
-def _arrowed(colour: str, width: str, dash: str = "solid", opacity: float = 1.0, **by: str) -> Element:
+def _arrowed(colour: str, width: str, dash: str = "solid", opacity: float = 1.0, **by: Any) -> Element:
     head = marker("arrowhead", 2.2, None, colour, 0.35, size=f"2.2 * {ZOOM}")
     line = stroke(colour, 0.4, dash, opacity=opacity, outlineWidth=f"{width} * {ZOOM}", **by)
     return symbol("line", line, along(head, "centralpoint", level=0, enabled=_NEAR, **by))

@@ -54,7 +54,7 @@ class Shape:
 
 def least_size(pipes: Table, settings: Settings) -> Array:
     classes = [pipes.main_class == "domestic", pipes.main_class == "major"]
-    return np.asarray(np.select(classes, [settings.min_domestic, settings.min_major], settings.min_diameter))
+    return np.asarray(np.select(classes, [settings.min_domestic_main, settings.min_major_main], settings.min_diameter))
 
 
 def check_mains(mains: Mains, shape: Shape, settings: Settings, findings: Findings) -> None:

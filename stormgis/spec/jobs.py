@@ -13,6 +13,7 @@ from .settings import (
     CRITERIA,
     DATA,
     DEMAND,
+    DITCHES,
     DRAWING,
     FRICTION,
     GRADE,
@@ -136,7 +137,7 @@ _LAND = (
     Input("catchments", "Catchments", "Your own polygons. With none, they are found from the DEM.", "polygon"),
     Input("buildings", "Buildings", "Footprints, which water goes around.", "polygon", advanced=True),
     Input("streets", "Streets", "Centrelines. Water that reaches a street follows it.", "line", advanced=True),
-    Input("kerbs", "Kerbs", "Kerb lines. Water that reaches one follows it.", "line", advanced=True),
+    Input("curbs", "Curbs", "Curb lines. Water that reaches one follows it.", "line", advanced=True),
     Input("boundary", "Boundary", "The land to be drained: `nearest` shares it out, and `dem` reports what is lost.",
           "polygon", advanced=True),
     Input("land_use", "Land use", "Polygons with a `runoff_c` or a `land_use`, for runoff coefficients.", "polygon",
@@ -158,7 +159,7 @@ _PRICE_TABLE = Output("price_table", "Unit prices used", "The table, to edit and
 _BASIC = ("pipes", "manholes", "issues")
 _ALL = (*_BASIC, "catchments", "flow_paths", "profile_lines", "profile_points")
 _GUTTERS, _OVERLAND = ("bypass", "new_inlets"), ("overland", "ponds", "overflows")
-_HYDRAULIC = (*DATA, *_RAIN, *RUNOFF, *FRICTION, *CRITERIA, *GRADE, *CAPTURE, *STREET, *SPREAD, *OUTPUT)
+_HYDRAULIC = (*DATA, *_RAIN, *RUNOFF, *FRICTION, *CRITERIA, *DITCHES, *GRADE, *CAPTURE, *STREET, *SPREAD, *OUTPUT)
 _DRY = (
     *DATA, replace(SETTINGS["system"], choices=("sanitary", "foundation")),
     *SEWAGE, *LOADS, *GROWTH, *FRICTION,

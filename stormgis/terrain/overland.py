@@ -11,11 +11,11 @@ from .dem import Dem
 from .pavement import fall_along, lowest_near, noise_at, slopes
 from .ponds import Ponds, find_ponds, no_ponds
 from .routing import FINAL, FIRST, flood
-from .town import KERB, ROOF, Town
+from .town import CURB, ROOF, Town
 from .trails import Catchers, Trails, walk
 from .window import Window
 
-# Our own limits. A sag is at least this deep, in metres and in deviations of the noise, but a kerb's height will do.
+# Our own limits. A sag is at least this deep, in metres and in deviations of the noise, but a curb's height will do.
 SAG, SAG_NOISES = 0.05, 4.0
 BESIDE = 1.5  # m: the gutter is the lowest ground this near a structure
 DESCENTS = 40  # steps of that length, in search of lower ground
@@ -60,7 +60,7 @@ class Overland:
 
     def _survey(self, window: Window, xy: Array, stops: Array, radius: float, town: Town, report: grids.Report) -> None:
         ground = window.read(grids.stage(report, 0, 0.1))
-        sunk = bool(len(town.streets) or len(town.kerbs))
+        sunk = bool(len(town.streets) or len(town.curbs))
         level = grids.copy(ground) if sunk else ground
         Town(town.buildings).build(window, ground)
         self._way, self._full = flood(ground, window.axes, grids.stage(report, 0.1, 0.45 if sunk else 0.8))
@@ -94,11 +94,11 @@ class Overland:
         """A structure is in a sag if its water must rise to go on, and it is little `above` the ground nearby."""
         ground, cell = self._catchers.ground, self._gutter
         level, full = ground.ravel()[cell].astype(float), self._full.ravel()[cell]
-        matters = np.clip(SAG_NOISES * self._catchers.noise, SAG, KERB)
+        matters = np.clip(SAG_NOISES * self._catchers.noise, SAG, CURB)
         passed = ground.ravel()[trails.cell]
         brim = np.minimum(greatest(trails.walker, passed, len(to)), full)
         before = np.arange(len(passed)) <= leader(trails.walker, passed, len(to))[trails.walker]
-        low = np.maximum(above, level - least(trails.walker[before], passed[before], len(to))) <= KERB
+        low = np.maximum(above, level - least(trails.walker[before], passed[before], len(to))) <= CURB
         sag = low & (brim - level >= matters)
         # One that is level with the sag that it runs to shares that sag.
         floor = level.copy()

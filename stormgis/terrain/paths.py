@@ -91,13 +91,13 @@ class Parts:
 
 
 def parts_of(lines: Array, dem: Dem | None, town: Town, sheet_length: float, cell: float) -> Parts:
-    """Flow is in a gutter along streets and kerbs, a sheet until it first meets one, and otherwise shallow.
+    """Flow is in a gutter along streets and curbs, a sheet until it first meets one, and otherwise shallow.
 
     The sheet is no longer than `sheet_length`.
     """
     size, whole = len(lines), shapely.length(lines)
     line, at, wet = np.arange(size), np.zeros(size), np.zeros(size, bool)
-    if len(town.streets) or len(town.kerbs):
+    if len(town.streets) or len(town.curbs):
         count = np.maximum(np.ceil(whole / STEP), 1).astype(int)
         line, step = numbered(count)
         at = step * (whole / count)[line]

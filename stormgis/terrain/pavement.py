@@ -10,12 +10,12 @@ from .routing import moves_of
 from .window import Window
 
 REACH = 8.0  # m up and down the street
-COARSEST = 1.25  # m: larger cells do not part the pavement from its kerb
+COARSEST = 1.25  # m: larger cells do not part the pavement from its curb
 FINEST = 0.45  # m: smaller cells are thinned
-TO_KERB = 2.5  # m from the gutter's cell, at most
-LOW_KERB = 0.05  # m: a smaller step is no kerb
+TO_CURB = 2.5  # m from the gutter's cell, at most
+LOW_CURB = 0.05  # m: a smaller step is no curb
 PAN = 0.6  # m: the gutter, which may be steeper than the pavement
-# Strips of pavement, in metres from the kerb. A crown or a blurred kerb flattens one, so the last is used that is
+# Strips of pavement, in metres from the curb. A crown or a blurred curb flattens one, so the last is used that is
 # plane and not clearly flatter than another.
 LANES = ((PAN + 1.2, 4.2), (PAN, 3.2), (PAN + 0.6, 4.2), (PAN, 4.2))
 BLUR = 0.9  # cells: the deviation over which slopes are smoothed
@@ -42,7 +42,7 @@ def lowest_near(window: Window, level: Array, cell: Array, metres: float) -> Arr
 
 
 def noise_at(window: Window, ground: Array, cell: Array) -> Array:
-    """The standard deviation of the noise, from the median twist of the cells around, which kerbs hardly move."""
+    """The standard deviation of the noise, from the median twist of the cells around, which curbs hardly move."""
     level = ground.ravel()[_cells(window, cell, _square(np.array([5, 5])))]
     twist = np.abs(np.diff(np.diff(level, axis=1), axis=2)).reshape(len(cell), -1)
     middle = np.count_nonzero(~np.isnan(twist), axis=1) // 2
@@ -63,7 +63,7 @@ def fall_along(window: Window, ground: Array, way: Array, cell: Array) -> Array:
 
 
 def slopes(window: Window, ground: Array, cell: Array) -> tuple[Array, Array]:
-    """The pavement's slopes along and across the kerb beside each cell, or NaN."""
+    """The pavement's slopes along and across the curb beside each cell, or NaN."""
     if window.side > COARSEST:
         return np.full(len(cell), np.nan), np.full(len(cell), np.nan)
     stride = np.ceil(FINEST / np.hypot(*window.axes.T)).astype(int)
@@ -79,7 +79,7 @@ def slopes(window: Window, ground: Array, cell: Array) -> tuple[Array, Array]:
 def _pavement(level: Array, xy: Array, axes: Array, side: float) -> Array:
     """For patches of levels at `xy` from their middles, whose columns and rows are `axes` apart."""
     size, near = len(level), np.hypot(*xy.reshape(-1, 2).T) <= REACH
-    # Plain differences would turn a kerb towards the grid's axes.
+    # Plain differences would turn a curb towards the grid's axes.
     spacing = np.hypot(*axes.T)[::-1]
     blur = (0, *(BLUR * spacing.max() / spacing))
     by_cell = [ndimage.gaussian_filter(level, blur, order, mode="nearest") for order in ((0, 0, 1), (0, 1, 0))]
@@ -95,11 +95,11 @@ def _pavement(level: Array, xy: Array, axes: Array, side: float) -> Array:
     cos, sin = np.cos(angle), np.sin(angle)
     along, across = y * cos - x * sin, x * cos + y * sin
 
-    # The kerb is where the ground is steepest across, and the pavement is on its low side.
-    steep = (rise[..., 0] * cos + rise[..., 1] * sin) * (np.abs(across) <= TO_KERB)
+    # The curb is where the ground is steepest across, and the pavement is on its low side.
+    steep = (rise[..., 0] * cos + rise[..., 1] * sin) * (np.abs(across) <= TO_CURB)
     weight = steep**4
-    kerb = ratio((weight * across).sum(axis=1), weight.sum(axis=1))[:, None]
-    out = (kerb - across) * np.sign((steep**3).sum(axis=1))[:, None]
+    curb = ratio((weight * across).sum(axis=1), weight.sum(axis=1))[:, None]
+    out = (curb - across) * np.sign((steep**3).sum(axis=1))[:, None]
     known = ~np.isnan(level)
     verge = _fit([along, out], level, known & (-out >= side * 0.75) & (-out <= side * 0.75 + 2.2))[0][0]
 
@@ -110,7 +110,7 @@ def _pavement(level: Array, xy: Array, axes: Array, side: float) -> Array:
         (foot, grade, cross), (_, grade_error, cross_error) = _fit([along, out], level, used)
         (*_, bend), (*_, bend_error) = _fit([along, out, out**2], level, used)
         straight = (np.abs(bend) * 2 * (lane - inner) < BEND * cross) | (np.abs(bend) < 2 * bend_error)
-        paved = (verge - foot >= LOW_KERB) & (cross > 0) & (cross < STEEPEST)
+        paved = (verge - foot >= LOW_CURB) & (cross > 0) & (cross < STEEPEST)
         flattest = np.fmax(flattest, np.where(paved & straight, 0.97 * cross - 2 * cross_error, 0))
         straight &= cross >= flattest
         found = [

@@ -1,4 +1,4 @@
-"""What a bare-earth DEM does not show: walls, streets and kerbs. How each acts on it is our own choice."""
+"""What a bare-earth DEM does not show: walls, streets and curbs. How each acts on it is our own choice."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from . import grids
 from .window import Window
 
 ROOF = 10_000.0  # m: above all land, and level, so that a roof sheds to its nearest eave
-KERB = 0.15  # m: how far streets and gutters are sunk
+CURB = 0.15  # m: how far streets and gutters are sunk
 UNBROKEN = 0.75  # cells either side of a line: within this, they join side to side at any angle
 
 
@@ -23,11 +23,11 @@ def _nothing() -> Array:
 
 @dataclass(frozen=True)
 class Town:
-    """Footprints, centrelines and kerb lines on the plane."""
+    """Footprints, centrelines and curb lines on the plane."""
 
     buildings: Array = field(default_factory=_nothing)
     streets: Array = field(default_factory=_nothing)
-    kerbs: Array = field(default_factory=_nothing)
+    curbs: Array = field(default_factory=_nothing)
     street_width: float = 0.0
 
     def _half_width(self, cell: float) -> float:
@@ -37,23 +37,23 @@ class Town:
         return _strips(self.streets, self._half_width(cell))
 
     def gutters(self, cell: float) -> Array:
-        return _strips(self.kerbs, UNBROKEN * cell)
+        return _strips(self.curbs, UNBROKEN * cell)
 
     def in_gutter(self, xy: Array, cell: float) -> Array:
-        """Whether each point is in a street or at a kerb, give or take a cell."""
+        """Whether each point is in a street or at a curb, give or take a cell."""
         result = np.zeros(len(xy), bool)
-        for lines, reach in ((self.streets, self.street_width / 2 + cell), (self.kerbs, 2 * cell)):
+        for lines, reach in ((self.streets, self.street_width / 2 + cell), (self.curbs, 2 * cell)):
             if len(lines):
                 result[shapely.STRtree(lines).query(shapely.points(xy), "dwithin", reach)[0]] = True
         return result
 
     def build(self, window: Window, level: Array) -> None:
-        """Sink the streets and the gutters by the height of a kerb, and raise the buildings."""
+        """Sink the streets and the gutters by the height of a curb, and raise the buildings."""
         roadways, gutters = self.roadways(window.side), self.gutters(window.side)
         # A gutter sinks with its street, all across, and then again.
         for strips in (np.append(roadways, gutters), gutters) if len(roadways) else (gutters,):
             for rows, inside in window.inside(strips):
-                level[rows][inside] -= KERB
+                level[rows][inside] -= CURB
         for rows, inside in window.inside(self.buildings):
             level[rows][inside] = ROOF
         level[[0, -1]] = level[:, [0, -1]] = np.nan
@@ -61,7 +61,7 @@ class Town:
     def capture(self, window: Window, level: Array, xy: Array, number: Array, radius: float) -> Array:
         """A grid with each point's number in its own cell, and on the ground nearest to it within the radius.
 
-        A centreline does not place the gutters, so a point in a street reaches across it, unless it is at a kerb.
+        A centreline does not place the gutters, so a point in a street reaches across it, unless it is at a curb.
         """
         sink = grids.zeros(window.shape, np.int32)
         if len(self.streets):
@@ -69,7 +69,7 @@ class Town:
             (point, _), offset = shapely.STRtree(self.streets).query_nearest(
                 shapely.points(xy), max_distance=half + radius, return_distance=True, all_matches=False
             )
-            free = ~np.isin(point, shapely.STRtree(self.kerbs).query(shapely.points(xy), "dwithin", radius)[0])
+            free = ~np.isin(point, shapely.STRtree(self.curbs).query(shapely.points(xy), "dwithin", radius)[0])
             point, offset = point[free], offset[free]
             cell, nearest = _within(window, xy[point], offset + half + window.side)
             paved = shapely.STRtree(self.streets).query(

@@ -186,7 +186,7 @@ def test_the_calculator_refuses_what_is_missing_or_idle(inputs, words):
             5.5 / 80**0.5 * (0.24 * 30 / 0.02**0.5) ** 0.8 + 68 / (0.619 * 2**0.5) / 60,
         ),
         (
-            {"time_method": "hec22", "two_year_rain": 80, "kerbs": centreline()},
+            {"time_method": "hec22", "two_year_rain": 80, "curbs": centreline()},
             98 / (0.564 * 0.02**0.5 * 0.02**0.67 / 0.016 * 1.8**0.67) / 60,
         ),
         ({}, 5),
@@ -197,7 +197,7 @@ def test_inlet_time_along_the_flow_path(ramp, settings, minutes):
     frames = street(loaded=False, C={"inlet_time": 12.0})
     result = stormgis.catchments(**frames, dem=ramp, capture_radius=0, **settings)
     path = result.layers["flow_paths"].set_index("outlet").loc["B"]
-    slack = 0.1 if "kerbs" in settings else 0.005  # the path to a gutter may begin at the street's side
+    slack = 0.1 if "curbs" in settings else 0.005  # the path to a gutter may begin at the street's side
     assert (path["length"], path.slope) == approx((98, 0.02), rel=slack)
     assert of(result, "inlet_time")[1:] == approx([minutes, 12], rel=slack)
 

@@ -15,7 +15,7 @@ MIDDLE = 100.0
 
 
 def section(t, half=4.0, cross=0.02):
-    """A crown at t = 0, kerbs 0.15 m high, and verges that rise at 4%."""
+    """A crown at t = 0, curbs 0.15 m high, and verges that rise at 4%."""
     return np.where(np.abs(t) < half, cross * (half - np.abs(t)), 0.15 + 0.04 * (np.abs(t) - half))
 
 
@@ -98,8 +98,8 @@ def test_an_inlet_reaches_across_a_street_whose_crown_is_not_shown(surface):
 @pytest.mark.parametrize("sunk", [False, True])
 def test_flanking_inlets_run_to_the_sag_and_it_overflows_past_them(street, degrees, sunk):
     xy = placed([(50, 3.7), (10, 3.7), (0, 3.7), (-10, 3.7), (-60, 3.7), (-60, -3.7), (0, -3.7)], degrees)
-    kerbs = np.array([shapely.LineString(placed([(-99, t), (99, t)], degrees)) for t in (-3.7, 3.7)])
-    ground = survey(street(dip, degrees), xy[:6], town=Town(kerbs=kerbs if sunk else kerbs[:0]))
+    curbs = np.array([shapely.LineString(placed([(-99, t), (99, t)], degrees)) for t in (-3.7, 3.7)])
+    ground = survey(street(dip, degrees), xy[:6], town=Town(curbs=curbs if sunk else curbs[:0]))
     assert ground.next[[0, 1, 3]].tolist() == [1, 2, 2]
     assert ground.next[2] in (4, 5)
     assert ground.sag.tolist() == [False, False, True, False, False, False]
@@ -147,7 +147,7 @@ def test_the_far_side_of_the_crown_stays_out_of_the_cross_slope(street, half, cr
 
 
 @pytest.mark.parametrize("blur", [0.5, 0.8])
-def test_a_blurred_kerb_stays_out_of_the_cross_slope(surface, blur):
+def test_a_blurred_curb_stays_out_of_the_cross_slope(surface, blur):
     def height(x, y):
         turned = (x - MIDDLE + 1j * (y - MIDDLE)) * np.exp(0.1j)
         return ndimage.gaussian_filter(grade(turned.real) + section(turned.imag, 5), blur / 0.5)

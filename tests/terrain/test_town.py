@@ -1,4 +1,4 @@
-"""Walls, streets, kerbs, flow paths and tiles, on surfaces whose answers can be seen."""
+"""Walls, streets, curbs, flow paths and tiles, on surfaces whose answers can be seen."""
 
 import numpy as np
 import pytest
@@ -51,11 +51,11 @@ def test_a_courtyard_spills_over_its_building(surface):
     assert basins(surface(valley, 21, 100), [(10.5, 20.5)], town=Town(buildings=block)).area == approx([21 * 80])
 
 
-def test_a_street_carries_the_hillside_to_an_inlet_at_its_upper_kerb(surface):
+def test_a_street_carries_the_hillside_to_an_inlet_at_its_upper_curb(surface):
     dem, inlets = surface(hillside, 100, 60), [(20.5, 23.5)]
     assert basins(dem, inlets, 1).area[0] < 120
     town = Town(streets=lines([(0, 20), (100, 20)]), street_width=8)
-    # All that lies east of the inlet's reach, which is 4 to 8 m, and north of the lower kerb.
+    # All that lies east of the inlet's reach, which is 4 to 8 m, and north of the lower curb.
     assert 84 * 44 <= basins(dem, inlets, 1, town=town).area[0] <= 89 * 45
 
 
@@ -68,19 +68,19 @@ def test_inlets_across_a_street_keep_to_their_sides(surface):
     assert result.polygon[0].bounds[1] == approx(30)
 
 
-def test_a_kerb_carries_the_hillside_to_an_inlet_a_metre_off_it(surface):
-    result = basins(surface(hillside, 100, 60), [(20.5, 21.5)], 2, town=Town(kerbs=lines([(0, 20.5), (100, 20.5)])))
-    # Columns from 18 on, and rows from the one below the kerb, which falls into it. The radius misses a corner.
+def test_a_curb_carries_the_hillside_to_an_inlet_a_metre_off_it(surface):
+    result = basins(surface(hillside, 100, 60), [(20.5, 21.5)], 2, town=Town(curbs=lines([(0, 20.5), (100, 20.5)])))
+    # Columns from 18 on, and rows from the one below the curb, which falls into it. The radius misses a corner.
     assert result.area == approx([82 * 41 - 2])
 
 
-def test_a_kerb_in_a_street_holds_its_water_on_coarse_cells(surface):
+def test_a_curb_in_a_street_holds_its_water_on_coarse_cells(surface):
     dem = surface(hillside, 100, 40, Affine(2, 0, 0, 0, -2, 80))
-    kerb, street = lines([(0, 24), (200, 36)]), lines([(0, 20), (200, 32)])
+    curb, street = lines([(0, 24), (200, 36)]), lines([(0, 20), (200, 32)])
     alone, both = (
-        basins(dem, [(20, 25)], 3, town=Town(streets=s, kerbs=kerb, street_width=8)) for s in (kerb[:0], street)
+        basins(dem, [(20, 25)], 3, town=Town(streets=s, curbs=curb, street_width=8)) for s in (curb[:0], street)
     )
-    # From 4 m west of the inlet: all above the kerb, the gutter's lower half, and the row that falls into it.
+    # From 4 m west of the inlet: all above the curb, the gutter's lower half, and the row that falls into it.
     assert [*alone.area, *both.area] == approx([184 * (49.5 + 1.5 + 2)] * 2, rel=0.01)
 
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ...terrain.town import Town
 
 # The inputs that shape the catchments of each method.
-SHAPED_BY = {"dem": ("buildings", "streets", "kerbs"), "nearest": ("boundary",)}
+SHAPED_BY = {"dem": ("buildings", "streets", "curbs"), "nearest": ("boundary",)}
 MARGIN = 30.0  # m around the structures, where there is no boundary: about a house plot. Our own choice
 LOST = 0.01  # of the land: less than this is ragged edges
 
@@ -51,10 +51,10 @@ def _shapes(job: SewerRun, role: str) -> Array:
 def town_of(job: SewerRun) -> Town:
     from ...terrain.town import Town  # rasterio is slow to import
 
-    buildings, streets, kerbs = (_shapes(job, role) for role in SHAPED_BY["dem"])
+    buildings, streets, curbs = (_shapes(job, role) for role in SHAPED_BY["dem"])
     if job.settings.along_pipes and not len(streets):
         streets = job.network.pipes.geometry
-    return Town(buildings, streets, kerbs, job.settings.street_width)
+    return Town(buildings, streets, curbs, job.settings.street_width)
 
 
 def no_land() -> Table:

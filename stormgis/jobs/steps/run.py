@@ -51,7 +51,7 @@ SEWER_LAYERS = {
 SURROUNDINGS = {
     "buildings": "polygon",
     "streets": "line",
-    "kerbs": "line",
+    "curbs": "line",
     "boundary": "polygon",
     "land_use": "polygon",
     "loads": "any",

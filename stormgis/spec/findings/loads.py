@@ -31,7 +31,7 @@ RUNOFF = (
       "Clip the DEM to the watershed, or set `cell_size`.", True),
     F("lost_land", "warning", "Land that reaches no inlet",
       "{area:area} {place} drains to no inlet, some of it near here",
-      "Look at the gaps between the catchments. Add inlets, give `streets` or `kerbs`, or raise `capture_radius`.",
+      "Look at the gaps between the catchments. Add inlets, give `streets` or `curbs`, or raise `capture_radius`.",
       True),
     F("large_area", "warning", "Too large for the rational method", "its catchment is {area:area}, over {limit:area}",
       "Divide it, or find its flow by another method and give that as `inflow`."),

@@ -7,7 +7,7 @@ RUNOFF = (
     choice("catchment_method", "Catchment method",
            "Route flow over the DEM, or give land to the nearest inlet.", "dem", "nearest"),
     length("cell_size", "Cell size", "Route a fine DEM in larger cells, each a whole number of its own.", 1000),
-    length("street_width", "Street width", "From kerb to kerb, about the centrelines in `streets`.", 100, low=1),
+    length("street_width", "Street width", "From curb to curb, about the centrelines in `streets`.", 100, low=1),
     length("capture_radius", "Capture radius", "An inlet takes the water that passes this close to it.", 100),
     Setting("runoff_c", "Runoff coefficient", "C of the rational method, from 0 to 1. Fills empty `runoff_c` fields.",
             high=1, advanced=False),

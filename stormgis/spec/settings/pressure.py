@@ -74,10 +74,10 @@ SUPPLY = (
             high=5000, advanced=False),
     Setting("fire_velocity", "Greatest velocity in a fire", "Unless set, `max_velocity`.", quantity="velocity",
             low=0.1, high=100),
-    Setting("min_domestic", "Least domestic line", "For pipes whose `main_class` is `domestic`.", quantity="size",
+    Setting("min_domestic_main", "Least domestic line", "For pipes whose `main_class` is `domestic`.", quantity="size",
             high=10000),
-    Setting("min_major", "Least main in a major street", "For pipes whose `main_class` is `major`.", quantity="size",
-            high=10000),
+    Setting("min_major_main", "Least main in a major street", "For pipes whose `main_class` is `major`.",
+            quantity="size", high=10000),
     Setting("max_dead_end", "Longest dead end", "A number, or pairs of [from this diameter, length], where inf is no "
             "limit.", "steps", "length", high=float("inf"), by="size"),
     Setting("max_run", "Longest run between branches", "Of a line that is fed from both ends. As `max_dead_end`.",

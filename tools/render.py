@@ -1,6 +1,6 @@
 """Render a result's map and profiles to PNG, with the styles stored in it. Run with QGIS's Python:
 
-/usr/bin/python3 docs/render.py demo/demo.gpkg docs/images
+/usr/bin/python3 tools/render.py demo/demo.gpkg docs/images
 """
 
 from __future__ import annotations

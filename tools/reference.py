@@ -1,4 +1,4 @@
-"""Write docs/reference.md from the records in `stormgis.spec`: python docs/reference.py"""
+"""Write docs/reference.md from the records in `stormgis.spec`: python tools/reference.py"""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,7 +12,7 @@ from stormgis.spec.units import both_labels
 
 INTRODUCTION = """# Reference
 
-Generated from the code by `python docs/reference.py`.
+Generated from the code by `python tools/reference.py`.
 
 Fields and settings are in the run's `units`; slopes are ratios. `--set` wins over `--standard`, and that over the
 settings that an input result carries. Every input field is optional: a filled one wins over a derived value, and
@@ -81,4 +81,4 @@ def page() -> str:
 
 
 if __name__ == "__main__":
-    Path(__file__).with_suffix(".md").write_text(page(), "utf-8")
+    (Path(__file__).parents[1] / "docs" / "reference.md").write_text(page(), "utf-8")
