@@ -11,9 +11,10 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..background import Run, temporary_outputs
 from ..call import file_of
 from ..translation import tr
+from .layers import is_a
 from .origin import origin_of, same_run
 from .repeat import Repeat
-from .result import Result, is_a
+from .result import Result
 from .values import columns, text
 
 

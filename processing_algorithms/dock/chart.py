@@ -23,6 +23,7 @@ class Chart(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.section, self.message, self.row = Section(), "", -1
+        self.theme = Theme.current()
         self._span = 0.0, 1.0
         self._pointer: float | None = None
         self._held = 0.0
@@ -66,7 +67,7 @@ class Chart(QWidget):
         return of_node(node, self.section) if is_at_node else of_pipe(pipe, station, self.section)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme = Theme.of(self.palette())
+        theme = self.theme
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if not self.section.pipes:

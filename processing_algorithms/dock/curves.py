@@ -4,26 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from math import isnan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from qgis.core import (
-    QgsApplication,
-    QgsFeature,
-    QgsFeatureRequest,
-    QgsTask,
-    QgsVectorLayer,
-    QgsVectorLayerFeatureSource,
-)
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer
 
-from ..translation import tr
-from .values import columns, number, text
+from .index import Index, by_name
+from .values import number, text
 
 Line = list[tuple[float, float]]
-Index = dict[str, list[int]]
-
-AT_ONCE = 20_000  # features that are indexed without a background task
+Names = tuple[str, str, str]  # of a pipe and its two structures
 
 
 class _Mark(NamedTuple):
@@ -36,30 +25,28 @@ class _Mark(NamedTuple):
     run: str
 
 
-class Curves(QObject):
-    """A city's profile layers are indexed in the background, and give nothing until they are `indexed`."""
+class Curves:
+    """A city's give nothing until they are `ready`."""
 
-    indexed = pyqtSignal()
-
-    def __init__(self, lines: QgsVectorLayer, points: QgsVectorLayer) -> None:
-        super().__init__()
+    def __init__(self, lines: QgsVectorLayer, points: QgsVectorLayer, ready: Any) -> None:
         self._layers = lines, points
-        self._task = _Indexing(self._layers)
-        self._indexes = self._task.indexes
-        if lines.featureCount() + points.featureCount() <= AT_ONCE:
-            self._task.run()
-        else:
-            self._task.taskCompleted.connect(self.indexed)
-            QgsApplication.taskManager().addTask(self._task)
+        self._indexes = [Index(layer, ["feature"], by_name, ready) for layer in self._layers]
+        self._last: dict[Names, dict[str, list[Line]]] = {}
 
     def close(self) -> None:
-        if not sip.isdeleted(self._task):
-            self._task.cancel()
+        for index in self._indexes:
+            index.close()
 
-    def of(self, pipes: list[tuple[str, str, str]]) -> list[dict[str, list[Line]]]:
-        """For each pipe (its id and its structures'), lines by kind, in shares of its length and true levels."""
-        if not self._indexes:
+    def of(self, pipes: list[Names]) -> list[dict[str, list[Line]]]:
+        """Each pipe's lines by kind, in shares of its length and true levels. The last path's are kept."""
+        if any(index.value is None for index in self._indexes):
             return [{} for _ in pipes]
+        new = [names for names in pipes if names not in self._last]
+        self._last.update(zip(new, self._read(new)))
+        self._last = {names: self._last[names] for names in pipes}
+        return [self._last[names] for names in pipes]
+
+    def _read(self, pipes: list[Names]) -> list[dict[str, list[Line]]]:
         lines = self._fetch(0, {name for name, _, _ in pipes})
         marks: dict[tuple[str, str], list[_Mark]] = defaultdict(list)
         for name, features in self._fetch(1, {name for names in pipes for name in names}).items():
@@ -73,30 +60,12 @@ class Curves(QObject):
         ]
 
     def _fetch(self, which: int, names: set[str]) -> dict[str, list[QgsFeature]]:
-        ids = [fid for name in names for fid in self._indexes[which].get(name, ())]
+        ids = [fid for name in names for fid in (self._indexes[which].value or {}).get(name, ())]
         found = defaultdict(list)
         for feature in self._layers[which].getFeatures(QgsFeatureRequest().setFilterFids(ids)):
             if feature.hasGeometry():
                 found[text(feature["feature"])].append(feature)
         return found
-
-
-class _Indexing(QgsTask):
-    def __init__(self, layers: tuple[QgsVectorLayer, ...]) -> None:
-        quiet = getattr(QgsTask.Flag, "Silent", QgsTask.Flag.CanCancel)  # QGIS 3.26
-        super().__init__(tr("Reading profiles"), QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt | quiet)
-        self._sources = [(QgsVectorLayerFeatureSource(layer), layer.fields()) for layer in layers]
-        self.indexes: list[Index] = []
-
-    def run(self) -> bool:
-        indexes: list[Index] = [defaultdict(list) for _ in self._sources]
-        for index, (source, fields) in zip(indexes, self._sources):
-            for fid, (name,) in columns(source, fields, ["feature"]):
-                if self.isCanceled():
-                    return False
-                index[text(name)].append(fid)
-        self.indexes += indexes
-        return True
 
 
 def _unplaced(

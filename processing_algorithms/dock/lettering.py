@@ -87,13 +87,13 @@ class Lettering:
                     self._alert(QPointF(head.left() - 0.55 * em, y), verdict)
 
     def readout(self, readout: Readout, x: float) -> None:
-        """A card beside an upright line, on the side that has more room."""
+        """A card beside an upright line, downstream of it if it fits, where the ground is lower."""
         painter, box, em, theme = self.painter, self.frame.box, self.em, self.theme
         heading, rows, row = readout
         flags = [tr("Results are out of date")] if self.section.is_stale else flag_titles(row)
         width = self._width([heading, *flags, *(f"{name}      {value}" for name, value in rows)]) + em
         card = QRectF(0, box.top(), width, (len(rows) + len(flags) + 1.8) * em)
-        card.moveLeft(x + 0.8 * em if x < box.center().x() else x - 0.8 * em - width)
+        card.moveLeft(x + 0.8 * em if x + width < box.right() else x - 0.8 * em - width)
         painter.setPen(pen(faded(theme.ink, 0.5), em / 16))
         painter.drawLine(QPointF(x, box.top()), QPointF(x, box.bottom()))
         painter.setPen(pen(faded(theme.faint, 0.6), em / 16))

@@ -12,9 +12,10 @@ from ..translation import tr
 from ..unloading import wait_while
 from . import words
 from .again import Again
+from .layers import is_a
 from .path import Path
 from .repeat import job_of, repeat_of
-from .result import Result, is_a
+from .result import Result
 from .section import Section
 from .view import View
 
@@ -69,11 +70,11 @@ class ProfileDock(QgsDockWidget):
         self._follow()
         result, is_busy = self.result, self.again is not None
         path = Path() if result is None else result.path()
-        section = Section() if result is None else result.section(path)
+        section = Section() if result is None or path is None else result.section(path)
         self.view.model.show(section, None if result is None or is_busy else result.pipes)
-        self.view.display(section, words.invitation(result is not None, self._is_water))
+        self.view.display(section, words.invitation(result is not None, self._is_water, path is None))
         has_manholes = result is not None and result.manholes is not None
-        self.view.notes.setText(words.notes(section, path, has_manholes) if section.pipes else "")
+        self.view.notes.setText(words.notes(section, path, has_manholes) if path and section.pipes else "")
         self.view.run.setText(tr("Analyze again") if self._job == "analyze" else tr("Design again"))
         self.view.run.setEnabled(result is not None and not is_busy)
         self.view.undo.setEnabled(result is not None and not is_busy and result.pipes.undoStack().canUndo())

@@ -14,7 +14,7 @@ from ..carried import settings_of
 from ..translation import tr
 from .origin import found_again, origin_of, same_run
 from .result import Result
-from .values import columns, text
+from .values import text
 
 _REPEATED = ("design", "design_sanitary", "analyze")
 # A result holds all of these, in its pipes and manholes and under our own field names.
@@ -36,8 +36,8 @@ def job_of(pipes: QgsVectorLayer) -> str:
     job = origin_of(pipes).get("job")
     if job in _REPEATED:
         return str(job)
-    reasons = columns(pipes, pipes.fields(), ["governs"]) if "governs" in pipes.fields().names() else ()
-    if not any(text(reason) for _, (reason,) in reasons):
+    governs = pipes.fields().indexOf("governs")
+    if governs < 0 or not any(map(text, pipes.uniqueValues(governs, 3))):
         return "analyze"
     return "design_sanitary" if _system(pipes) in ("sanitary", "foundation") else "design"
 

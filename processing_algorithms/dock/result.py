@@ -5,56 +5,17 @@ from __future__ import annotations
 from math import nan
 from typing import Any
 
-from qgis.core import QgsDistanceArea, QgsFeature, QgsFeatureRequest, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsDistanceArea, QgsFeature, QgsFeatureRequest, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...stormgis.spec.units import FLOW_UNITS, Units
-from ..call import file_of
-from ..geopackage import open_layer
 from .curves import Curves
-from .origin import origin_of, same_run
+from .index import Index, Rows, by_name
+from .layers import companion
+from .origin import origin_of
 from .path import Links, Path
 from .section import Node, Pipe, Section
 from .values import columns, known, number, record, text
-
-# The fields by which each layer of a result is known.
-_FIELDS = {
-    "pipes": {
-        "id",
-        "from_id",
-        "to_id",
-        "length",
-        "diameter",
-        "invert_up",
-        "invert_dn",
-        "locked",
-        "q_design",
-        "derived",
-    },
-    "mains": {"id", "from_id", "to_id", "hw_c", "flow", "derived"},
-    "manholes": {"id", "kind", "rim", "invert", "derived"},
-    "profile_lines": {"run", "kind", "feature"},
-    "profile_points": {"run", "kind", "feature", "station", "level"},
-}
-
-
-def is_a(layer: QgsMapLayer | None, name: str) -> bool:
-    return isinstance(layer, QgsVectorLayer) and layer.isValid() and _FIELDS[name] <= set(layer.fields().names())
-
-
-def companion(pipes: QgsVectorLayer, name: str) -> QgsVectorLayer | None:
-    """Another layer of the same result: from its run or its GeoPackage, or the only one that it can be."""
-    layers = list(QgsProject.instance().mapLayers().values())
-    found, path = same_run(pipes).get(name), file_of(pipes)
-    if found is None and path and path.suffix.lower() == ".gpkg":
-        # The project's own comes first, because it may hold unsaved edits.
-        loaded = (one for one in layers if file_of(one) == path and f"layername={name}" in one.source().split("|"))
-        found = next(loaded, None)
-        found = open_layer(path, name) if found is None else found
-    if found is None and name == "manholes" and not origin_of(pipes):
-        ends, lines = ([one for one in layers if is_a(one, kind) and not origin_of(one)] for kind in (name, "pipes"))
-        found = ends[0] if len(ends) == len(lines) == 1 else None
-    return found if is_a(found, name) else None
 
 
 class Result(QObject):
@@ -69,10 +30,10 @@ class Result(QObject):
         stored = (companion(pipes, name) for name in ("profile_lines", "profile_points"))
         profile = [layer for layer in stored if layer is not None]
         self.layers = [*self.network, *profile]
-        self._curves = Curves(*profile) if len(profile) == 2 else None
+        self._curves = Curves(profile[0], profile[1], self.changed) if len(profile) == 2 else None
         self.is_whole = self.manholes is not None and self._curves is not None
-        self._links: Links | None = None
-        self._nodes: dict[str, int] | None = None
+        self._links, self._nodes = self._index()
+        self._is_indexed = True
         self._wires = [(pipes.selectionChanged, self.changed)]
         for layer in self.network:
             reshaping = (layer.featureAdded, layer.featureDeleted, layer.editingStopped, layer.subsetStringChanged,
@@ -83,24 +44,24 @@ class Result(QObject):
                 (layer.beforeCommitChanges, self._saving),
                 (layer.undoStack().indexChanged, self.changed),
             ]
-        if self._curves is not None:
-            self._wires.append((self._curves.indexed, self.changed))
         for signal, slot in self._wires:
             signal.connect(slot)
 
     def close(self) -> None:
         for signal, slot in self._wires:
             signal.disconnect(slot)
+        self._drop_indexes()
         if self._curves is not None:
             self._curves.close()
 
-    def path(self) -> Path:
-        if not self.pipes.selectedFeatureCount():
-            return Path()
-        if self._links is None:
-            rows = columns(self.pipes, self.pipes.fields(), ["from_id", "to_id", "q_design"])
-            self._links = Links((fid, text(up), text(dn), max(0.0, number(flow))) for fid, (up, dn, flow) in rows)
-        return self._links.path(self.pipes.selectedFeatureIds())
+    def path(self) -> Path | None:
+        """None while a large network is being read."""
+        if not self._is_indexed:
+            self._links, self._nodes = self._index()
+            self._is_indexed = True
+        if self._links.value is None or (self._nodes is not None and self._nodes.value is None):
+            return None
+        return self._links.value.path(self.pipes.selectedFeatureIds())
 
     def section(self, path: Path) -> Section:
         features = _features(self.pipes, path.pipes)
@@ -128,6 +89,16 @@ class Result(QObject):
         is_changed = any(layer.isModified() or layer.customProperty(_saved_key(layer)) for layer in self.network)
         return Section(units, pipes, nodes, is_changed or any(pipe.is_edited for pipe in pipes))
 
+    def _index(self) -> tuple[Index[Links], Index[dict[str, list[int]]] | None]:
+        links = Index(self.pipes, ["from_id", "to_id", "q_design"], _links, self.changed)
+        return links, None if self.manholes is None else Index(self.manholes, ["id"], by_name, self.changed)
+
+    def _drop_indexes(self) -> None:
+        self._is_indexed = False
+        self._links.close()
+        if self._nodes is not None:
+            self._nodes.close()
+
     def _units(self) -> Units:
         """Every feature of a result is stamped with them, but not one that was drawn since."""
         stamps = (record(cell) for _, (cell,) in columns(self.pipes, self.pipes.fields(), ["derived"]))
@@ -135,11 +106,9 @@ class Result(QObject):
         return Units(stamp["units"], stamp.get("flow_unit") if stamp.get("flow_unit") in list(FLOW_UNITS) else None)
 
     def _structures(self, names: list[str]) -> dict[str, dict[str, Any]]:
-        if self.manholes is None:
+        if self._nodes is None or self._nodes.value is None:
             return {}
-        if self._nodes is None:
-            self._nodes = {text(name): fid for fid, (name,) in columns(self.manholes, self.manholes.fields(), ["id"])}
-        features = _features(self.manholes, [self._nodes[name] for name in names if name and name in self._nodes])
+        features = _features(self.manholes, [fid for name in names if name for fid in self._nodes.value.get(name, ())])
         return {text(feature["id"]): _attributes(feature) for feature in features}
 
     def _measured(self, feature: QgsFeature, units: Units) -> float:
@@ -150,7 +119,7 @@ class Result(QObject):
         return max(1.0, number(ruler.measureLength(feature.geometry())) / units.factor("length"))
 
     def _forget(self, *_: object) -> None:
-        self._links = self._nodes = None
+        self._drop_indexes()
         self.changed.emit()
 
     def _edited(self, fid: int, index: int, value: object) -> None:
@@ -164,6 +133,10 @@ class Result(QObject):
         for layer in self.network:
             if layer.isModified():
                 layer.setCustomProperty(_saved_key(layer), True)
+
+
+def _links(rows: Rows) -> Links:
+    return Links((fid, text(up), text(dn), max(0.0, number(flow))) for fid, (up, dn, flow) in rows)
 
 
 def _saved_key(layer: QgsVectorLayer) -> str:

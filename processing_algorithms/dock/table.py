@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QFont
-from qgis.PyQt.QtWidgets import QApplication
 
 from ..translation import tr
 from .edits import Refused, enter, lock
@@ -52,7 +51,7 @@ class PipeTable(QAbstractTableModel):
 
     def __init__(self) -> None:
         super().__init__()
-        self.section = Section()
+        self.section, self.theme = Section(), Theme.current()
         self.columns = _columns(self.section)
         self.layer: QgsVectorLayer | None = None
 
@@ -123,9 +122,8 @@ class PipeTable(QAbstractTableModel):
             return False
         return True
 
-    @staticmethod
-    def _colour(pipe: Row, name: str, is_old: bool, role: int) -> Any:
-        theme = Theme.of(QApplication.palette())
+    def _colour(self, pipe: Row, name: str, is_old: bool, role: int) -> Any:
+        theme = self.theme
         if role == Role.BackgroundRole:
             return None if name in (*EDITABLE, "locked") else theme.grid
         return theme.faint if is_old else theme.verdict(pipe) if name in ("id", "flags") else None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from qgis.PyQt.QtGui import QColor, QPalette
+from qgis.PyQt.QtWidgets import QLabel
 
 from .section import Row
 
@@ -27,9 +28,11 @@ class Theme:
     fail: QColor
 
     @classmethod
-    def of(cls, palette: QPalette) -> Theme:
-        """By the text's colour, which QGIS's dark style sheets set where they leave the background's alone."""
-        is_dark = palette.color(QPalette.ColorRole.WindowText).lightness() > 128
+    def current(cls) -> Theme:
+        """By the colour of a label's text, because QGIS's style sheets do not reach every palette."""
+        label = QLabel()
+        label.ensurePolished()
+        is_dark = label.palette().color(QPalette.ColorRole.WindowText).lightness() > 128
         light = ("#ffffff", "#26323c", "#737e87", "#8a6d3b", "#0072b2", "#b0508a", "#b87a00", "#d55e00")
         dark = ("#22272c", "#e4e8eb", "#9aa3aa", "#c4a66b", "#56b4e9", "#dd94bd", "#f0c242", "#ff8440")
         return cls(*map(QColor, dark if is_dark else light))

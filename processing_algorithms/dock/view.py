@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
@@ -79,7 +79,7 @@ class View(QWidget):
 
     def tell(self, message: str, is_fault: bool = False) -> None:
         """With no message, it says whether the results are out of date."""
-        self._told, theme = (message, is_fault), Theme.of(self.palette())
+        self._told, theme = (message, is_fault), self.chart.theme
         is_stale = not message and self.chart.section.is_stale
         colour = theme.fail if is_fault else theme.warning if is_stale else theme.ink
         self.status.setStyleSheet(f"color: {colour.name()}")
@@ -91,6 +91,11 @@ class View(QWidget):
         self.cancel.setVisible(percent is not None)
         self.meter.setValue(round(percent or 0))
         self.tell(step)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() in (QEvent.Type.StyleChange, QEvent.Type.PaletteChange) and self.layout() is not None:
+            self.chart.theme = self.model.theme = Theme.current()
+            self.tell(*self._told)
 
     def resizeEvent(self, event: object) -> None:
         """The table is beside the chart in a wide dock, and under it in a tall one."""

@@ -13,8 +13,10 @@ from .values import figures, known, written
 Readout = tuple[str, list[tuple[str, str]], Row]
 
 
-def invitation(has_result: bool, is_water: bool) -> str:
+def invitation(has_result: bool, is_water: bool, is_reading: bool) -> str:
     """In place of an empty profile."""
+    if is_reading:
+        return tr("Reading the network…")
     if is_water:
         return tr("This is a water network. Its grade line is on the map, in the result's profile layers.")
     if has_result:

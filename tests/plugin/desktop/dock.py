@@ -11,7 +11,7 @@ import qgis.utils
 from qgis.core import NULL, QgsApplication, QgsFeatureRequest, QgsPointXY, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QEvent, QLocale, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLineEdit
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLineEdit, QTextEdit
 from qgis.utils import iface
 from screen import screenshot
 from support import TEMPORARY, layer, storm, wait_for
@@ -127,6 +127,13 @@ def test_select_edit_and_design_again(town):
     view.undo.click()
     settle()
     assert rows(pipes) == first and not view.model.section.is_stale
+    cell = view.table.visualRect(view.model.index(0, LOCKED))
+    for is_locked in (True, False):
+        QTest.mouseClick(
+            view.table.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(cell.left() + 10, cell.center().y())
+        )
+        settle()
+        assert rows(pipes)["P1"]["locked"] is is_locked
 
     type_in(dock, "P4", INVERT_DN, "40.25")
     type_in(dock, "P2", SIZE, "1050")
@@ -164,7 +171,9 @@ def test_select_edit_and_design_again(town):
     assert view.chart.readout(x)[0] == "P1 · 375 mm"
     QTest.mouseClick(view.chart, Qt.MouseButton.LeftButton, pos=QPoint(x, 50))
     assert view.table.currentIndex().row() == 0
-    QTest.mouseMove(view.chart, QPoint(round(0.62 * view.chart.width()), 60))
+    iface.mainWindow().resizeDocks([dock], [430], Qt.Orientation.Vertical)
+    settle()
+    QTest.mouseMove(view.chart, QPoint(round(0.73 * view.chart.width()), 60))
     QTest.qWait(100)
     screenshot("dock")
     screenshot("dock_alone", dock)
@@ -186,9 +195,13 @@ def engines():
 def test_a_result_from_a_file_and_unloading(town):
     project, dock = QgsProject.instance(), open_dock()
     path = Path(shutil.copy(town / "demo.gpkg", "result.gpkg")).resolve()
+    index = importlib.import_module("stormgis_qgis.processing_algorithms.dock.index")
+    usual, index.AT_ONCE = index.AT_ONCE, 0  # read in the background, as a city is
     pipes = project.addMapLayer(layer(path, "pipes"))
     first = rows(pipes)
     select(pipes, "P12")
+    wait_for(lambda: "as computed" in dock.view.notes.text(), 20)
+    index.AT_ONCE = usual
     assert shown(dock)[-1] == "P7" and "straight" not in dock.view.notes.text()
     type_in(dock, "P13", SIZE, "450")
     assert pipes.commitChanges()
@@ -223,7 +236,8 @@ def test_a_result_from_a_file_and_unloading(town):
     def run(dialog):
         dialog.setParameters({**asked, "DEM": str(town / "demo_dem.tif")})
         dialog.runButton().click()
-        wait_for(dialog.results)
+        wait_for(dialog.runButton().isEnabled)
+        assert dialog.results(), dialog.findChild(QTextEdit, "txtLog").toPlainText()[-900:]
 
     with_dialog(dock, run)
     assert pipes.isModified() and not project.layerTreeRoot().findLayer(pipes.id()).isVisible()
@@ -244,6 +258,7 @@ def test_a_result_from_a_file_and_unloading(town):
     iface.mainWindow().resizeDocks([dock], [700], Qt.Orientation.Horizontal)
     settle()
     screenshot("dock_dark")
+    assert dock.view.chart.grab().toImage().pixelColor(1, 1).lightness() < 60
 
     pipes = dock.result.pipes
     type_in(dock, "P9", SIZE, "450")
