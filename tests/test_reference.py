@@ -31,7 +31,7 @@ def test_the_jobs_folder_holds_the_jobs_and_their_steps():
 
 def test_every_loss_method_and_standard_is_on_offer():
     assert set(METHODS) == set(LOSS_METHODS)
-    assert {path.stem for path in (DOCS.parent / "stormgis/spec/standards").glob("*.toml")} == set(STANDARDS)
+    assert {path.stem for path in (ROOT / "stormgis/spec/standards").glob("*.toml")} == set(STANDARDS)
 
 
 def test_every_setting_is_offered_by_some_job():
