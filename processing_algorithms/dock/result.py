@@ -30,10 +30,10 @@ class Result(QObject):
         stored = (companion(pipes, name) for name in ("profile_lines", "profile_points"))
         profile = [layer for layer in stored if layer is not None]
         self.layers = [*self.network, *profile]
-        self._curves = Curves(profile[0], profile[1], self.changed) if len(profile) == 2 else None
-        self.is_whole = self.manholes is not None and self._curves is not None
         self._links, self._nodes = self._index()
         self._is_indexed = True
+        self._curves = Curves(profile[0], profile[1], self.changed) if len(profile) == 2 else None
+        self.is_whole = self.manholes is not None and self._curves is not None
         self._wires = [(pipes.selectionChanged, self.changed)]
         for layer in self.network:
             reshaping = (layer.featureAdded, layer.featureDeleted, layer.editingStopped, layer.subsetStringChanged,

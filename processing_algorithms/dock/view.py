@@ -41,6 +41,7 @@ class View(QWidget):
 
         self.table.setModel(self.model)
         self.table.setWordWrap(False)
+        self.table.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.table.setFont(self.chart.font())
         self.table.verticalHeader().hide()
         self.table.verticalHeader().setDefaultSectionSize(round(1.45 * self.fontMetrics().height()))
