@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from qgis.core import QgsFeature, QgsVectorLayer
 
 from .call import file_of
-from .geopackage import copy_features, create_layer, open_layer
+from .geopackage import copy_features, create_layer
 
 TABLE = "stormgis_settings"
 COLUMNS = ("name", "value", "source")
@@ -17,10 +19,13 @@ Rows = list[list[str]]
 
 
 def read_settings(path: Path) -> Rows:
-    table = open_layer(path, TABLE)
-    if table is None:
+    """Not through QGIS, whose open connections to a file can fail, unheard, once one of its layers is edited."""
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+            rows = database.execute("SELECT name, value, source FROM stormgis_settings").fetchall()
+    except sqlite3.Error:
         return []
-    return [[str(row[column] or "") for column in COLUMNS] for row in table.getFeatures()]
+    return [[str(cell or "") for cell in row] for row in rows]
 
 
 def write_settings(path: Path, rows: Rows) -> None:
