@@ -19,14 +19,14 @@ BATCH = 16384  # ways that are priced at once, so that they stay in the processo
 class Costing:
     """A cost is NaN where the table has no price, or a level is unknown.
 
-    What exists costs nothing: `locked` pipes, unless `new` says otherwise, and the structures that they touch.
+    What exists costs nothing: the pipes that are not `new`, and the structures that they touch.
     `drop_price` is paid for each pipe of `pays_drop` (a new gravity pipe into a manhole or an inlet) that enters more
     than `drop_manhole` above the floor.
     """
 
     def __init__(self, network: Network, prices: Prices, settings: Settings, new: Array | None = None) -> None:
         self.network, self.prices, self.settings = network, prices, settings
-        self.new = ~network.pipes.locked if new is None else new
+        self.new = ~network.pipes.locked | (network.pipes.proposed == 1) if new is None else new
         self.quantities = Quantities(network, settings, self.new)
         self.rate = cache(prices.rate)
         self.pays_drop = self.quantities.pays_drop

@@ -136,6 +136,19 @@ def test_what_exists_is_free_but_a_new_drop_into_it_is_not(prices):
     assert manholes.cost.to_dict() == {"A": 250, "B": 0, "N": 700}
 
 
+def test_a_designed_pipe_stays_in_the_bill_when_it_is_locked_until_it_is_built(prices):
+    first = stormgis.design(**layers(NODES, [("A", "B", {})]), prices=prices)
+    locked = first.pipes.assign(locked=True)
+    for _ in range(2):
+        again = stormgis.design(pipes=locked, manholes=first.manholes, prices=prices)
+        assert again.pipes.cost[0] == pytest.approx(first.pipes.cost[0]) and again.pipes.cost[0] > 0
+        assert again.manholes.cost.tolist() == pytest.approx(first.manholes.cost.tolist())
+        locked = again.pipes
+    assert (
+        stormgis.design(pipes=locked.assign(proposed=False), manholes=first.manholes, prices=prices).pipes.cost[0] == 0
+    )
+
+
 def test_a_ditch_is_cut_and_lined_and_has_no_manhole(prices):
     pipes, manholes, _ = run("design", NODES, [("A", "B", {"shape": "trapezoidal", "side_slope": 2})], prices=prices)
     p = pipes.iloc[0]

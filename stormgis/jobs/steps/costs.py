@@ -42,7 +42,7 @@ def _text_of(job: SewerRun) -> PriceText:
 
 
 def record_costs(job: SewerRun, prices: Prices, new: Array | None = None) -> None:
-    """Write `cost` and the quantities of the `new` pipes (those not locked, unless given), and the bill."""
+    """Write `cost` and the quantities of the `new` pipes (unless given, those proposed or not locked), and the bill."""
     network = job.network
     pipes, nodes, costing = network.pipes, network.nodes, Costing(network, prices, job.settings, new)
     lines = costing.lines()

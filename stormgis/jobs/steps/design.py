@@ -59,6 +59,7 @@ def design_network(job: SewerRun, rainfall: Rainfall, major: bool = False) -> Su
         solution = _cheapest(job, laying, solution, storms, Costing(network, prices, job.settings))
     record_capacity(solution.system, job.findings, reported=network.pipes.governs == "")
     record_costs(job, prices)
+    network.pipes.complete("proposed", 1.0, ~network.pipes.locked)  # so that locking one keeps it in the bill
     return conclude(job, solution, storms)
 
 

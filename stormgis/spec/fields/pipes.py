@@ -31,6 +31,8 @@ PIPES = (
     given("rec_slope", "Recorded slope", "Serves to infer a missing invert.", rare=True),
     one_of("left_out", "Left out", "Why the pipe is no part of the network.", LEFT_OUT, rare=True),
     given("locked", "Locked", "`design` keeps this pipe's size and inverts.", kind="switch"),
+    given("proposed", "Proposed", "It is yet to be built, and is priced even if locked. `design` marks those it lays.",
+          kind="maybe", rare=True),
     STANDS_FOR,
     computed("slope", "Slope", "Fall over length."),
     computed("cover", "Least cover", "The least along the pipe, down to its crown plus `wall`.", "length"),
