@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from xml.etree.ElementTree import Element
 
 from ..spec.units import Units
+from .qml import Element
 
 # Scale denominators: the map shows more as it is zoomed in past each.
 DETAIL, BLOCK, STREET, DISTRICT, TOWN = 1500, 2500, 4000, 10_000, 40_000

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from xml.etree.ElementTree import Element
-
 from .looks import DISTRICT, ZOOM, Columns
-from .qml import symbol
+from .qml import Element, symbol
 from .symbols import BLUE, GREY, INK, MIST, ORANGE, SLATE, VERMILION, WHITE, along, enclosed, marker, stroke
 
 Classes = list[tuple[str, str, Element]]

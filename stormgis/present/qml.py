@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from xml.etree.ElementTree import Element, indent, tostring
+from xml.etree.ElementTree import Element as Element  # nosec B405 # XML is only written
+from xml.etree.ElementTree import indent, tostring  # nosec B405 # XML is only written
 
 # QGIS's codes for where a label goes: its placement, and its quadrant about a point.
 PLACES = {

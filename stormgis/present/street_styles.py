@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from typing import Any
-from xml.etree.ElementTree import Element
 
 from .looks import BLOCK, DETAIL, DISTRICT, STREET, ZOOM, Columns, Look, class_of, parts
-from .qml import categories, label, rules, single, symbol
+from .qml import Element, categories, label, rules, single, symbol
 from .symbols import BLUE, GREY, INK, PURPLE, SKY, VERMILION, WHITE, along, fill, marker, stroke
 
 _NEAR = f"coalesce(@map_scale, 0) < {DISTRICT}"

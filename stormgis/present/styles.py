@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from xml.etree.ElementTree import Element
 
 from ..spec.fields import LAYERS
 from ..spec.units import Units
 from . import pump_styles, street_styles, water_styles
 from .looks import BLOCK, DETAIL, DISTRICT, STREET, TOWN, ZOOM, Columns, Look, class_of, parts
 from .motifs import line, mark, paper_classes, pipe_classes, status_rules
-from .qml import categories, document, label, no_symbols, rgba, rules, single, symbol
+from .qml import Element, categories, document, label, no_symbols, rgba, rules, single, symbol
 from .symbols import (
     BLUE,
     GREEN,

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from xml.etree.ElementTree import Element
-
-from .qml import layer, rgba, symbol
+from .qml import Element, layer, rgba, symbol
 
 # Okabe and Ito's colours, which stay distinct under each kind of colour blindness, and neutral greys.
 BLUE = "#0072b2"

@@ -8,13 +8,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from xml.etree.ElementTree import Element
 
 from ..spec.fields import LAYERS
 from ..spec.units import WATER_FLOWS, Units
 from .looks import STREET, Look
 from .motifs import line, mark
-from .qml import label, rules, symbol
+from .qml import Element, label, rules, symbol
 from .symbols import BLUE, GREY, INK, SKY, VERMILION, WHITE
 from .water_styles import PRESSURES, SHADES
 

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from xml.etree.ElementTree import Element
 
 from ..spec.fields import LINK_KINDS
 from .looks import BLOCK, DETAIL, STREET, TOWN, ZOOM, Columns, Look, class_of, parts
 from .motifs import Classes, line, mark, paper_classes, pipe_classes, status_rules
-from .qml import categories, label, rules, symbol
+from .qml import Element, categories, label, rules, symbol
 from .symbols import BLUE, GREEN, GREY, INK, PURPLE, SKY, SLATE, VERMILION, WHITE, along, marker
 
 # Where the colour changes, in kPa and in psi. They are round numbers of our own, and no criteria.

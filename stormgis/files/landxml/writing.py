@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
-from xml.etree.ElementTree import Element, SubElement, indent, tostring  # nosec B405
+from xml.etree.ElementTree import Element, SubElement, indent, tostring  # nosec B405 # XML is only written
 
 import geopandas as gpd
 import shapely

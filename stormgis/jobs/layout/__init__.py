@@ -63,11 +63,10 @@ def run(request: Request) -> Result:
 
 def _plan(site: Site, streets: Streets) -> tuple[Planner, Array]:
     """Also the manholes that are the user's outfalls."""
-    assert site.dem
     settings, reaches = site.settings, Reaches.along(streets.lines)
     if not len(reaches.a):
         raise InputError(f"No street of {site.streets.label} is longer than `street_snap`. Check that, and the CRS.")
-    if np.isnan(site.dem.sample(reaches.xy)).all():
+    if np.isnan(site.needed_dem.sample(reaches.xy)).all():
         raise InputError(
             f"The DEM {site.request.inputs['dem']} has no heights under the streets. "
             "Check that it covers them, and that both have the right CRS."
@@ -80,7 +79,7 @@ def _plan(site: Site, streets: Streets) -> tuple[Planner, Array]:
             "street. Check its CRS, or leave it out to have outfalls proposed."
         )
     passing = np.vstack([streets.marked, streets.unshared])
-    reaches = follow_ground(reaches, site.dem.sample, passing)
+    reaches = follow_ground(reaches, site.needed_dem.sample, passing)
     reaches = space_out(reaches, _spacing(settings), passing)
     planner = Planner(reaches, site.ground, nodes[nodes >= 0], inverts[nodes >= 0], _rules(settings))
     planner.propose_outfalls(for_stranded=not len(nodes) and not settings.lift_stations)

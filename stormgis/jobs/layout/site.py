@@ -81,8 +81,7 @@ class Site(SewerRun):
 
     def ground(self, xy: Array) -> Array:
         """Levels to plan by. Off the DEM they are those of the nearest point that is on it."""
-        assert self.dem
-        level = self.dem.sample(xy)
+        level = self.needed_dem.sample(xy)
         off = np.isnan(level)
         if off.any() and not off.all():
             level[off] = level[~off][KDTree(xy[~off]).query(xy[off])[1]]

@@ -66,12 +66,11 @@ def route_land(job: SewerRun, wanting: Array, served: Array, drawn: Array, town:
     from ...terrain.catchments import delineate
     from ...terrain.extent import DEEPEST_HOLLOW
 
-    assert job.dem
     nodes, boundary = job.network.nodes, _shapes(job, "boundary")
     xy = np.column_stack([nodes.x, nodes.y])
     say = cache(lambda percent: progress(0.3 + percent / 100, "Routing flow over the DEM"))  # once for each
     basins = delineate(
-        job.dem,
+        job.needed_dem,
         xy[wanting],
         radius=job.settings.capture_radius,
         outlets_xy=xy[job.network.is_outfall & ~wanting & ~served],

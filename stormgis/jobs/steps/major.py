@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -21,6 +22,9 @@ from .run import progress
 from .sewer_run import SewerRun
 from .storms import Rainfall, storm_of, tailwater_of
 from .streets import StreetPlan, in_words, route_table, section_lacks
+
+if TYPE_CHECKING:
+    from ...terrain.overland import Overland
 
 TRACE = 1e-5  # m³/s: less is no flow
 
@@ -58,7 +62,7 @@ def route_major(job: SewerRun, rainfall: Rainfall, plan: StreetPlan) -> Solution
     job.findings.add("overflow", nodes, nodes.q_overflow > TRACE, flow=nodes.q_overflow)
     _check_streets(job, plan, road, lacks, sharing)
     if plan.ground:
-        _find_ponds(job, plan)
+        _find_ponds(job, plan.ground)
     return dual.solution(sharing, tailwater)
 
 
@@ -86,9 +90,8 @@ def _check_streets(job: SewerRun, plan: StreetPlan, road: Road, lacks: Array, sh
     links.status = np.select([extra > TRACE, wet & (lacks != "")], ["fail", "no_data"], "ok").astype(object)[at]
 
 
-def _find_ponds(job: SewerRun, plan: StreetPlan) -> None:
-    assert plan.ground
-    nodes, found = job.network.nodes, plan.ground.ponds(job.settings.min_pond)
+def _find_ponds(job: SewerRun, ground: Overland) -> None:
+    nodes, found = job.network.nodes, ground.ponds(job.settings.min_pond)
     names, size = np.append(nodes.id, ""), len(found.spill)
     ponds = job.tables["ponds"] = Table(PONDS, size, "ponds")
     ponds.id = np.array([f"L{number + 1}" for number in range(size)], object)

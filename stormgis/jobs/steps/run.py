@@ -110,6 +110,13 @@ class Run(ExitStack, ABC):
     def load(self, sources: list[Source]) -> None:
         """Make the network from these layers, the pipes first."""
 
+    @property
+    def needed_dem(self) -> Dem:
+        """For a step that cannot do without one."""
+        if not self.dem:
+            raise InputError("This job needs the ground's levels. Give a DEM as `dem`.")
+        return self.dem
+
     def _open_dem(self, path: str) -> Dem:
         from ...terrain.dem import Dem  # rasterio is slow to import
 

@@ -27,9 +27,6 @@ from .run import SEWER_LAYERS, Run, paths_of, progress
 from .sewers_only import are_mains, is_water, water_refused
 
 if TYPE_CHECKING:
-    pass
-
-if TYPE_CHECKING:
     from .streets import StreetPlan
 
 log = logging.getLogger("stormgis")

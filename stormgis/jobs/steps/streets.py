@@ -113,11 +113,10 @@ def _fill_from_settings(job: SewerRun, wanted: Array, is_inlet: Array, assume_ty
 def _fill_from_dem(job: SewerRun, wanted: Array, is_inlet: Array) -> Overland:
     from ...terrain.overland import Overland  # rasterio is slow to import
 
-    assert job.dem
     nodes, settings = job.network.nodes, job.settings
     say = cache(lambda percent: progress(0.55 + percent / 100, "Following the streets on the DEM"))
     ground = Overland(
-        job.dem, np.column_stack([nodes.x, nodes.y]), is_inlet | job.network.is_outfall,
+        job.needed_dem, np.column_stack([nodes.x, nodes.y]), is_inlet | job.network.is_outfall,
         radius=settings.capture_radius, town=town_of(job), cell_size=settings.cell_size,
         progress=lambda share: say(int(10 * share)),
     )  # fmt: skip
