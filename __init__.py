@@ -12,4 +12,4 @@ def classFactory(iface: object) -> Plugin:
     # Imported late, because tools that have no QGIS import this file too.
     from .processing_algorithms.plugin import Plugin
 
-    return Plugin(iface)
+    return Plugin()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
-    QgsProviderRegistry,
 )
 
 from ..stormgis.spec.jobs import Job
@@ -47,9 +47,6 @@ class Call:
         return self.algorithm.parameterAsLayer({name: value}, name, self.context)
 
 
-def file_of(layer: QgsMapLayer | None) -> Path | None:
-    """The file that holds a layer, where one does."""
-    if layer is None:
-        return None
-    path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
-    return Path(path).resolve() if path and Path(path).is_file() else None
+def split_pairs(text: str) -> list[str]:
+    """The NAME=COLUMN pairs that a user typed."""
+    return [pair.strip() for pair in re.split(r"[,;\n]", text) if pair.strip()]

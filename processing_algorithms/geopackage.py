@@ -17,6 +17,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .translation import tr
+
 BATCH = 5000
 
 
@@ -56,8 +58,10 @@ def create_layer(path: Path, name: str, fields: QgsFields, like: QgsFeatureSourc
     )
     if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
         raise QgsProcessingException(
-            f"The layer '{name}' cannot be written to {path}: {writer.errorMessage()} "
-            "Check that the disk has room, and that no two columns share a name."
+            tr(
+                "The layer '{name}' cannot be written to {path}: {cause} "
+                "Check that the disk has room, and that no two columns share a name."
+            ).format(name=name, path=path, cause=writer.errorMessage())
         )
     return writer
 
@@ -72,7 +76,14 @@ def copy_features(features: Iterable[QgsFeature], fields: QgsFields, sink: QgsFe
                 feature.deleteAttribute(at)
                 feature.setFields(fields, False)
         if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
-            raise QgsProcessingException(
-                f"The features of '{name}' cannot be written: {sink.lastError()} "
-                "Check that the disk has room, and that the format can hold the feature's values."
-            )
+            raise _unwritten(sink, name)
+    if not sink.flushBuffer():  # a sink that holds features back may fail only now
+        raise _unwritten(sink, name)
+
+
+def _unwritten(sink: QgsFeatureSink, name: str) -> QgsProcessingException:
+    fault = tr(
+        "The features of '{name}' cannot be written: {cause} "
+        "Check that the disk has room, and that the format can hold the feature's values."
+    )
+    return QgsProcessingException(fault.format(name=name, cause=sink.lastError()))

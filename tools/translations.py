@@ -11,7 +11,8 @@ from xml.etree import ElementTree
 
 from stormgis.spec.calculators import CALCULATORS
 from stormgis.spec.fields import LAYERS
-from stormgis.spec.jobs import JOBS
+from stormgis.spec.findings import FINDINGS
+from stormgis.spec.jobs import GROUPS, JOBS
 
 PLUGIN = Path(__file__).resolve().parents[1] / "processing_algorithms"
 
@@ -32,13 +33,27 @@ def in_records(record: object) -> Iterator[str]:
         for each in record:
             yield from in_records(each)
     elif is_dataclass(record):
-        yield from (getattr(record, name, "") for name in ("title", "group", "label", "help"))
+        yield from (getattr(record, name, "") for name in ("title", "label", "help"))
         yield from in_records(tuple(vars(record).values()))
 
 
+def in_models() -> Iterator[str]:
+    for path in sorted(PLUGIN.with_name("models").glob("*.model3")):
+        model = ElementTree.parse(path)
+        for name in ("model_name", "ALG_DESC", "SHORT_DESCRIPTION", "description", "help"):
+            yield from (option.get("value", "") for option in model.iterfind(f".//Option[@name='{name}']"))
+
+
 def texts() -> list[str]:
-    records = (*JOBS.values(), *CALCULATORS.values(), *LAYERS.values())
-    return list(dict.fromkeys(filter(None, [*in_code(), *in_records(records)])))
+    found = [
+        *in_code(),
+        *GROUPS.values(),
+        *in_records((*JOBS.values(), *CALCULATORS.values())),
+        *(item.label for layer in LAYERS.values() for item in (layer, *layer.fields)),
+        *(finding.title for finding in FINDINGS.values()),
+        *in_models(),
+    ]
+    return list(dict.fromkeys(filter(None, found)))
 
 
 def update(path: Path, language: str) -> None:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsMapLayer, QgsMessageLog, QgsProject, QgsVectorLayer
-from qgis.gui import QgisInterface
+from qgis.core import Qgis, QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.utils import iface
 
-from ..background import Run, temporary_outputs
-from ..call import file_of
+from ..accepted import accepted
+from ..desktop.runs import Run, open_dialog, temporary_outputs
+from ..layers import file_of
+from ..results.origin import origin_of, same_run
 from ..translation import tr
 from .layers import is_a
-from .origin import origin_of, same_run
 from .repeat import Repeat
 from .result import Result
 from .values import columns, text
@@ -26,9 +27,9 @@ class Again(QObject):
 
     ended = pyqtSignal(str, bool)
 
-    def __init__(self, iface: QgisInterface, result: Result, repeat: Repeat) -> None:
+    def __init__(self, result: Result, repeat: Repeat) -> None:
         super().__init__()
-        self.iface, self.repeat = iface, repeat
+        self.repeat = repeat
         self.run: Run | None = None
         self._is_same_job = origin_of(result.pipes).get("job") == repeat.job
         self._selected = {text(feature["id"]) for feature in result.pipes.getSelectedFeatures()}
@@ -46,10 +47,8 @@ class Again(QObject):
 
     def ask(self) -> None:
         """In the job's own dialog, which may run it on anything: so no layer is removed afterwards."""
-        import processing  # another plugin, which may load later
-
         self._is_same_job = False
-        processing.execAlgorithmDialog(f"stormgis:{self.repeat.job}", self.repeat.parameters)
+        open_dialog(self.repeat.job, self.repeat.parameters)
         self.ended.emit(self._take_over(), False)
 
     def _executed(self, is_done: bool, results: dict[str, Any]) -> None:
@@ -57,10 +56,10 @@ class Again(QObject):
         if run is None or run.feedback.isCanceled():
             self.ended.emit(tr("Cancelled. Your edits are still in the layer."), False)
         elif not is_done:
-            QgsMessageLog.logMessage(run.feedback.textLog(), "StormGIS", Qgis.MessageLevel.Warning, False)
+            run.log(Qgis.MessageLevel.Warning)
             self.ended.emit(tr("{error} Your edits are still in the layer.").format(error=run.feedback.error), True)
         else:
-            QgsMessageLog.logMessage(run.feedback.textLog(), "StormGIS", Qgis.MessageLevel.Info, False)
+            run.log(Qgis.MessageLevel.Info)
             run.load()
             is_overtaken = self._is_overtaken
             self.ended.emit(self._take_over(), is_overtaken)
@@ -73,7 +72,7 @@ class Again(QObject):
         if pipes is None:
             return ""
         pipes.selectByIds([fid for fid, (name,) in columns(pipes, pipes.fields(), ["id"]) if name in self._selected])
-        self.iface.setActiveLayer(pipes)
+        iface.setActiveLayer(pipes)
         is_filed, is_overtaken = False, self._is_overtaken
         for old in [project.mapLayer(key) for key in self._old if project.mapLayer(key) is not None]:
             # Not `isTemporary`, which holds for a file of the user's in the system's temporary folder.
@@ -102,7 +101,7 @@ def _remove(layer: QgsVectorLayer) -> None:
     node = project.layerTreeRoot().findLayer(layer.id())
     group = None if node is None else node.parent()
     if layer.isEditable():
-        layer.commitChanges()  # or QGIS would ask whether to save them
+        accepted(layer.commitChanges(), layer.name())  # or QGIS would ask whether to save them
     project.removeMapLayer(layer.id())
     if group is not None and group.parent() is not None and not group.children():
         group.parent().removeChildNode(group)

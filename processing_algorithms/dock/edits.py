@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from math import isnan
 
-from qgis.core import NULL, QgsVectorLayer
+from qgis.core import NULL, QgsProcessingException, QgsVectorLayer
 
 from ...stormgis.spec.units import Units
+from ..layers import one_edit, read_only
 from ..translation import tr
 from .section import Pipe
 from .values import parsed, written
@@ -15,16 +16,12 @@ from .values import parsed, written
 SIZES, DEEPEST, FARTHEST = (0.01, 30.0), 100.0, 9000.0
 
 
-class Refused(Exception):
-    """Says why, and what to do."""
-
-
 def enter(layer: QgsVectorLayer, pipe: Pipe, name: str, entry: str, units: Units) -> None:
     """Set a size or an invert, and lock the pipe. A blank leaves that one value to the design."""
     value = parsed(entry)
     if entry.strip() and (fault := _fault(pipe, name, value, units)):
         message = tr("Pipe {pipe}: '{entry}' was not accepted. {fault}")
-        raise Refused(message.format(pipe=pipe.word("id"), entry=entry.strip(), fault=fault))
+        raise QgsProcessingException(message.format(pipe=pipe.word("id"), entry=entry.strip(), fault=fault))
     _change(layer, pipe, {name: NULL if isnan(value) else value, "locked": True}, tr("Change pipe {pipe}"))
 
 
@@ -49,12 +46,7 @@ def _fault(pipe: Pipe, name: str, value: float, units: Units) -> str:
 
 
 def _change(layer: QgsVectorLayer, pipe: Pipe, values: dict[str, object], title: str) -> None:
-    if layer.isEditable() or layer.startEditing():
-        layer.beginEditCommand(title.format(pipe=pipe.word("id")))
-        if all(layer.changeAttributeValue(pipe.fid, layer.fields().lookupField(n), v) for n, v in values.items()):
-            layer.endEditCommand()
-            layer.triggerRepaint()
-            return
-        layer.destroyEditCommand()
-    raise Refused(tr("'{layer}' cannot be edited. Copy the result to a folder that you may write to.").format(
-        layer=layer.name()))  # fmt: skip
+    with one_edit(layer, title.format(pipe=pipe.word("id"))):
+        for name, value in values.items():
+            if not layer.changeAttributeValue(pipe.fid, layer.fields().lookupField(name), value):
+                raise read_only(layer)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 
-from ..call import file_of
 from ..geopackage import open_layer
-from .origin import origin_of, same_run
+from ..layers import file_of
+from ..results.origin import origin_of, same_run
 
 # The fields by which each layer of a result is known.
 _FIELDS = {

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from qgis.core import QgsMapLayer, QgsProject
-from qgis.gui import QgisInterface, QgsDockWidget
+from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QModelIndex, Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
+from qgis.utils import iface
 
+from ..desktop.unloading import wait_while
 from ..icons import icon_path
 from ..translation import tr
-from ..unloading import wait_while
 from . import words
 from .again import Again
 from .layers import is_a
@@ -23,10 +24,10 @@ from .view import View
 class ProfileDock(QgsDockWidget):
     """While it is hidden, it reads nothing."""
 
-    def __init__(self, iface: QgisInterface) -> None:
+    def __init__(self) -> None:
         super().__init__(tr("StormGIS Profile"), iface.mainWindow())
         self.setObjectName("stormgis_profile_dock")
-        self.iface, self.view = iface, View()
+        self.view = View()
         self.result: Result | None = None
         self.again: Again | None = None
         self._job, self._followed = "design", ""
@@ -56,12 +57,12 @@ class ProfileDock(QgsDockWidget):
         self._cancel()
         wait_while(lambda: self.again is not None and self.again.run is not None)
         self.visibilityChanged.disconnect(self._wake)
-        self.iface.currentLayerChanged.disconnect(self._wake)
+        iface.currentLayerChanged.disconnect(self._wake)
         QgsProject.instance().layersWillBeRemoved["QStringList"].disconnect(self._removing)
         QgsProject.instance().layersAdded.disconnect(self._adding)
         self._open(None)
         self._soon.stop()
-        self.iface.removeDockWidget(self)
+        iface.removeDockWidget(self)
         self.setParent(None)
         self.deleteLater()
 
@@ -88,7 +89,7 @@ class ProfileDock(QgsDockWidget):
             self.view.tell(why.format(layer=filtered[0]), is_fault=True)
             return
         repeat = repeat_of(self.result)
-        self.again = Again(self.iface, self.result, repeat)
+        self.again = Again(self.result, repeat)
         self.again.ended.connect(self._ended)
         self.refresh()
         if repeat.doubts:
@@ -102,7 +103,7 @@ class ProfileDock(QgsDockWidget):
 
     def _follow(self) -> None:
         """Another kind of layer leaves the profile as it is, so that one can work on manholes beside it."""
-        active = self.iface.activeLayer()
+        active = iface.activeLayer()
         if is_a(active, "pipes") or is_a(active, "mains"):
             self._followed = active.id()
         layer = QgsProject.instance().mapLayer(self._followed)
@@ -143,8 +144,8 @@ class ProfileDock(QgsDockWidget):
     def _find_on_map(self, index: QModelIndex) -> None:
         if self.result is not None and index.column() == 0:
             ids = [self.view.model.section.pipes[index.row()].fid]
-            self.iface.mapCanvas().panToFeatureIds(self.result.pipes, ids)
-            self.iface.mapCanvas().flashFeatureIds(self.result.pipes, ids)
+            iface.mapCanvas().panToFeatureIds(self.result.pipes, ids)
+            iface.mapCanvas().flashFeatureIds(self.result.pipes, ids)
 
     def _show_progress(self) -> None:
         if self.again is not None and self.again.run is not None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +9,10 @@ from qgis.core import QgsVectorLayer
 
 from ...stormgis.spec.fields import PIPES
 from ...stormgis.spec.jobs import JOBS
-from ..carried import settings_of
+from ..call import split_pairs
+from ..results.carried import settings_of
+from ..results.origin import found_again, origin_of, same_run
 from ..translation import tr
-from .origin import found_again, origin_of, same_run
 from .result import Result
 from .values import text
 
@@ -71,7 +71,7 @@ def _other_columns(mapping: str) -> tuple[list[str], bool]:
     A pair for the network must not be given again: it would read the user's first column in place of the edit.
     """
     pairs, is_plain = [], True
-    for pair in filter(None, map(str.strip, re.split(r"[,;\n]", mapping))):
+    for pair in split_pairs(mapping):
         layer, _, role = pair.partition("=")[0].strip().lower().rpartition(".")
         if layer and layer not in _NETWORK:
             pairs.append(pair)

@@ -8,14 +8,17 @@ from typing import Any
 from qgis.core import QgsDistanceArea, QgsFeature, QgsFeatureRequest, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...stormgis.spec.units import FLOW_UNITS, Units
+from ...stormgis.spec.units import Units
+from ..accepted import accepted
+from ..cells import record_of, units_in
+from ..layers import own_key
+from ..results.origin import origin_of
 from .curves import Curves
 from .index import Index, Rows, by_name
 from .layers import companion
-from .origin import origin_of
 from .path import Links, Path
 from .section import Node, Pipe, Section
-from .values import columns, known, number, record, text
+from .values import columns, known, number, text
 
 
 class Result(QObject):
@@ -101,9 +104,8 @@ class Result(QObject):
 
     def _units(self) -> Units:
         """Every feature of a result is stamped with them, but not one that was drawn since."""
-        stamps = (record(cell) for _, (cell,) in columns(self.pipes, self.pipes.fields(), ["derived"]))
-        stamp = next((one for one in stamps if one.get("units") in ("si", "us")), {"units": "si"})
-        return Units(stamp["units"], stamp.get("flow_unit") if stamp.get("flow_unit") in list(FLOW_UNITS) else None)
+        records = (record_of(cell) for _, (cell,) in columns(self.pipes, self.pipes.fields(), ["derived"]))
+        return next((units_in(record) for record in records if record), Units())
 
     def _structures(self, names: list[str]) -> dict[str, dict[str, Any]]:
         if self._nodes is None or self._nodes.value is None:
@@ -115,7 +117,7 @@ class Result(QObject):
         """Of a pipe that was drawn since the run. One with no length at all is given a unit's, to be seen."""
         ruler = QgsDistanceArea()
         ruler.setSourceCrs(self.pipes.crs(), QgsProject.instance().transformContext())
-        ruler.setEllipsoid("WGS84")
+        accepted(ruler.setEllipsoid("WGS84"), "WGS84")
         return max(1.0, number(ruler.measureLength(feature.geometry())) / units.factor("length"))
 
     def _forget(self, *_: object) -> None:
@@ -140,7 +142,7 @@ def _links(rows: Rows) -> Links:
 
 
 def _saved_key(layer: QgsVectorLayer) -> str:
-    return f"stormgis/edited/{layer.id()}/{origin_of(layer).get('run', '')}"
+    return f"{own_key(layer, 'edited')}/{origin_of(layer).get('run', '')}"
 
 
 def _features(layer: QgsVectorLayer, ids: list[int]) -> list[QgsFeature]:

@@ -10,8 +10,9 @@ from typing import Any
 
 from ...stormgis.spec.fields import CHANNELS
 from ...stormgis.spec.units import Units
+from ..cells import record_of
 from .curves import Line
-from .values import known, number, record, text
+from .values import known, number, text
 
 EDITABLE = ("diameter", "invert_up", "invert_dn")
 AGREE = 0.02  # m or ft: a stored curve that ends farther than this from its pipe's level belongs to another run
@@ -64,7 +65,7 @@ class Pipe(Row):
     @cached_property
     def is_edited(self) -> bool:
         """Whether its size or inverts differ from those that the last run filled in or drew."""
-        filled = record(self.values.get("derived"))
+        filled = record_of(self.values.get("derived"))
         pairs = [(number(filled.get(name)), self[name], 1e-7 * abs(number(filled.get(name)))) for name in EDITABLE]
         for kind, lift in (("invert", 0.0), ("crown", self.rise)):
             for line in self.stored.get(kind, [])[:1]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProcessingException, QgsVectorLayer
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QFont
 
 from ..translation import tr
-from .edits import Refused, enter, lock
+from .edits import enter, lock
 from .section import EDITABLE, Pipe, Row, Section
 from .theme import Theme
 from .values import figures, known, written
@@ -117,7 +117,7 @@ class PipeTable(QAbstractTableModel):
                 enter(self.layer, pipe, name, str(value), self.section.units)
             else:
                 return False
-        except Refused as refusal:
+        except QgsProcessingException as refusal:
             self.refused.emit(str(refusal))
             return False
         return True

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Sequence
 from math import floor, isfinite, isnan, log10, nan
 from typing import Any
 
-from qgis.core import NULL, QgsFeatureRequest, QgsFeatureSource, QgsFields
+from qgis.core import QgsFeatureRequest, QgsFeatureSource, QgsFields
 from qgis.PyQt.QtCore import QLocale
+
+from ..cells import plain
 
 
 def number(value: object) -> float:
@@ -16,20 +17,11 @@ def number(value: object) -> float:
 
 
 def text(value: object) -> str:
-    return value if isinstance(value, str) else "" if value is None or value == NULL else str(value)
+    return value if isinstance(value, str) else "" if plain(value) is None else str(value)
 
 
 def known(*values: float) -> list[float]:
     return [value for value in values if not isnan(value)]
-
-
-def record(value: object) -> dict[str, Any]:
-    """The JSON object in a field or a property, or else an empty one."""
-    try:
-        parsed = value if isinstance(value, dict) else json.loads(text(value))
-    except ValueError:
-        return {}
-    return parsed if isinstance(parsed, dict) else {}
 
 
 def columns(source: QgsFeatureSource, fields: QgsFields, names: Sequence[str]) -> Iterator[tuple[int, list[Any]]]:

@@ -90,7 +90,7 @@ class View(QWidget):
         """None when nothing runs."""
         self.meter.setVisible(percent is not None)
         self.cancel.setVisible(percent is not None)
-        self.meter.setValue(round(percent or 0))
+        self.meter.setValue(round(percent or 0))  # noqa: QGS202 (Qt's, which returns nothing)
         self.tell(step)
 
     def changeEvent(self, event: QEvent) -> None:

@@ -8,8 +8,10 @@ from typing import Any
 from qgis.core import QgsField, QgsProcessingException, QgsVectorLayer
 
 from ...stormgis.spec.units import Units
-from ..translation import tr
-from .columns import as_number, as_text, fitted, is_same, plain, record_of, record_text, stamp
+from ..cells import as_number, as_text, plain, record_of, record_text, stamp
+from ..layers import one_edit, read_only
+from ..translation import labelled, tr
+from .columns import fitted, is_same
 from .matching import Notes, Pair, cell
 from .targets import Target
 
@@ -104,20 +106,8 @@ class Changes:
         return {holder.name(): text}
 
     def write(self) -> None:
-        """All or nothing, and nothing is saved."""
-        layer, was_editing = self.layer, self.layer.isEditable()
-        if not (was_editing or layer.startEditing()):
-            raise read_only(layer)
-        layer.beginEditCommand(tr("Write StormGIS results"))
-        try:
+        with one_edit(self.layer, tr("Write StormGIS results")):
             self._edit()
-        except BaseException:
-            layer.destroyEditCommand()
-            if not was_editing:
-                layer.rollBack()
-            raise
-        layer.endEditCommand()
-        layer.triggerRepaint()
 
     def _edit(self) -> None:
         layer = self.layer
@@ -127,8 +117,7 @@ class Changes:
                 if not layer.addAttribute(target.column):
                     fault = tr("The column {column} cannot be added to '{name}'. Name one that it has.")
                     raise QgsProcessingException(fault.format(column=name, name=layer.name()))
-                label = tr(target.field.label)
-                layer.setFieldAlias(layer.fields().indexOf(name), f"{label} ({target.unit})" if target.unit else label)
+                layer.setFieldAlias(layer.fields().indexOf(name), labelled(target.field.label, target.unit))
         index = {name: at for at, name in enumerate(layer.fields().names())}
         for feature, values in self.values.items():
             if not layer.changeAttributeValues(feature, {index[name]: value for name, value in values.items()}):
@@ -144,15 +133,6 @@ class Changes:
                 feature.setFields(self.layer.fields(), False)
                 if not (buffer.deleteFeature(key) and buffer.addFeature(feature)):
                     raise read_only(self.layer)
-
-
-def read_only(layer: QgsVectorLayer) -> QgsProcessingException:
-    return QgsProcessingException(
-        tr(
-            "'{name}' is read-only, or refused a change, so nothing was written. Check your rights to it and "
-            "Project > Properties > Data Sources, or save it as a GeoPackage and write to that."
-        ).format(name=layer.name())
-    )
 
 
 def _is_two_ended(name: str) -> bool:

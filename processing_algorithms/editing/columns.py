@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from typing import Any
 
@@ -10,14 +9,15 @@ from qgis.core import Qgis, QgsField, QgsVectorLayer
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ...stormgis.spec.fields import Field
-from ...stormgis.spec.units import FLOW_UNITS, Units
-from ..translation import tr
+from ...stormgis.spec.units import Units
+from ..cells import as_number, as_text
+from ..translation import labelled
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     _Type = QMetaType.Type
     TEXT = _Type.QString
 else:
-    _Type = QVariant.Type
+    _Type = QVariant.Type  # noqa: QGS402 (a field takes no QMetaType before 3.38)
     TEXT = _Type.String
 
 _TYPES = {"real": _Type.Double, "integer": _Type.Int, "text": TEXT, "switch": _Type.Bool, "maybe": _Type.Bool}
@@ -47,37 +47,7 @@ def new_column(name: str, field: Field, layer: QgsVectorLayer | None = None) -> 
 
 
 def alias(field: Field, units: Units) -> str:
-    unit = units.label(field.quantity)
-    return f"{tr(field.label)} ({unit})" if unit else tr(field.label)
-
-
-def plain(value: Any) -> Any:
-    """None for every kind of blank. On Qt 5, NULL is a QVariant."""
-    is_blank = (
-        (isinstance(value, QVariant) and value.isNull())
-        or (isinstance(value, str) and not value.strip())
-        or (isinstance(value, float) and not math.isfinite(value))
-    )
-    return None if is_blank else value
-
-
-def as_text(value: Any) -> str:
-    """7, 7.0 and " 7" are one id.
-
-    >>> as_text(7.0), as_text(" 7"), as_text(True), as_text(None)
-    ('7', '7', '1', '')
-    """
-    if plain(value) is None:
-        return ""
-    return f"{value:.15g}" if isinstance(value, (bool, float)) else str(value).strip()
-
-
-def as_number(value: Any) -> float | None:
-    try:
-        number = float(as_text(value))
-    except ValueError:
-        return None
-    return number if math.isfinite(number) else None
+    return labelled(field.label, units.label(field.quantity))
 
 
 def is_same(a: Any, b: Any) -> bool:
@@ -106,32 +76,3 @@ def fitted(value: Any, column: QgsField) -> Any:
     bits = _BITS.get(column.typeName().lower(), 32 if column.type() == _Type.Int else 64)
     is_whole = math.isclose(number, round(number), rel_tol=1e-12)
     return round(number) if is_whole and abs(number) < 2 ** (bits - 1) else None
-
-
-def record_of(cell: Any) -> dict[str, Any]:
-    """What a `derived` cell says, read as the engine reads it. Empty where it is not ours."""
-    if isinstance(cell, str):
-        # A shapefile cuts the text short, and then its last whole entry ends it.
-        cell = _loaded(cell) or _loaded(cell.rpartition(',"')[0] + "}")
-    return dict(cell) if isinstance(cell, dict) and cell.get("units") in ("si", "us") else {}
-
-
-def _loaded(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        return None
-
-
-def record_text(record: dict[str, Any]) -> str:
-    return json.dumps(record, separators=(",", ":"), ensure_ascii=False)
-
-
-def stamp(units: Units) -> dict[str, Any]:
-    """The record of a feature on which nothing is filled in."""
-    return {"units": units.system, **({"flow_unit": units.flow} if units.flow else {})}
-
-
-def units_in(record: dict[str, Any]) -> Units:
-    flow = record.get("flow_unit")
-    return Units(record["units"], flow if flow in list(FLOW_UNITS) else None)

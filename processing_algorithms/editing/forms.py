@@ -24,8 +24,10 @@ from qgis.core import (
 
 from ...stormgis.spec.fields import LAYERS, Field
 from ...stormgis.spec.units import Units
+from ..accepted import accepted
+from ..cells import record_text, stamp
 from ..translation import tr
-from .columns import alias, record_text, stamp
+from .columns import alias
 
 # In SI, and our own: what is usual, so that a slip of the unit or the decimal point shows. They only warn.
 _LEVEL = (-450.0, 6000.0)
@@ -133,7 +135,7 @@ def set_style(layer: QgsVectorLayer, kind: str) -> None:
         line, arrow = QgsLineSymbol.createSimple({"color": _BLUE, "width": "0.6"}), QgsMarkerLineSymbolLayer()
         arrow.setPlacement(QgsMarkerLineSymbolLayer.Placement.CentralPoint)
         arrow.setSubSymbol(_marker("filled_arrowhead", _BLUE))
-        line.appendSymbolLayer(arrow)
+        accepted(line.appendSymbolLayer(arrow), layer.name())
         layer.setRenderer(QgsSingleSymbolRenderer(line))
         labels.placement = QgsPalLayerSettings.Placement.Line
     else:

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from qgis.core import QgsFeature, QgsGeometry, QgsSpatialIndex, QgsUnitTypes, QgsVectorLayer
 
 from ...stormgis.spec.fields import Layer
+from ..accepted import accepted
+from ..cells import as_text
 from ..geopackage import attribute_fields
 from ..translation import tr
-from .columns import as_text
 
 NEAR = 0.005  # m: the engine moves nothing, so this is only for rounding
 
@@ -48,7 +49,7 @@ def match(
     index, shapes = QgsSpatialIndex(), [result.geometry() for result in results]
     for at, shape in enumerate(shapes):
         if not shape.isEmpty():
-            index.addFeature(at, shape.boundingBox())
+            accepted(index.addFeature(at, shape.boundingBox()), layer.name())
     keys = _keys(layer, results, kind)
 
     fitting = []

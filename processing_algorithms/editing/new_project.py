@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import shutil
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from qgis.core import (
@@ -26,17 +25,19 @@ from qgis.core import (
 
 from ...stormgis.spec.fields import LAYERS
 from ...stormgis.spec.units import FOOT, Units
+from ..accepted import accepted
+from ..algorithms.base import ProjectAlgorithm, scratch_folder
 from ..geopackage import create_layer, open_layer
+from ..results.styling import store_style
 from ..translation import tr
 from .columns import new_column
 from .forms import sections, set_form, set_style
-from .tool import Tool
 
 _KINDS = {"storm": ("pipes", "manholes"), "sanitary": ("pipes", "manholes"), "water": ("mains", "nodes")}
 _REACH = 12  # pixels, as in QGIS's own default
 
 
-class NewProject(Tool):
+class NewProject(ProjectAlgorithm):
     group_id = "start"
 
     def name(self) -> str:
@@ -76,8 +77,8 @@ class NewProject(Tool):
         chosen = self.parameterAsString(parameters, "UNITS", context) or ("us" if abs(metres - FOOT) < 1e-5 else "si")
         path = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).resolve()
         _check_path(path)
-        with TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as folder:
-            draft = Path(folder, "project.gpkg")
+        with scratch_folder() as scratch:
+            draft = scratch / "project.gpkg"
             for kind in _KINDS[system]:
                 _make_layer(draft, kind, system, crs, Units.of(chosen, None, system))
             _publish(draft, path)
@@ -109,8 +110,7 @@ def _make_layer(path: Path, kind: str, system: str, crs: QgsCoordinateReferenceS
     layer = _opened(path, name)
     set_form(layer, kind, system, units)
     set_style(layer, kind)
-    if error := layer.saveStyleToDatabase(name, "StormGIS", True, ""):
-        raise QgsProcessingException(tr("The form of {name} cannot be saved: {error}").format(name=name, error=error))
+    store_style(layer, name, is_default=True)
 
 
 def _opened(path: Path, name: str) -> QgsVectorLayer:
@@ -142,9 +142,9 @@ def _load(project: QgsProject, path: Path, kinds: tuple[str, ...]) -> None:
     group, layers = project.layerTreeRoot().insertGroup(0, path.stem), []
     for kind in kinds:
         layer = _opened(path, LAYERS[kind].stored)
-        project.addMapLayer(layer, False)
+        accepted(project.addMapLayer(layer, False), layer.name())
         group.insertLayer(0, layer)
-        layer.startEditing()
+        accepted(layer.isEditable() or layer.startEditing(), layer.name())  # a transaction group starts them all
         layers.append(layer)
     if is_first:
         project.setCrs(layers[0].crs())

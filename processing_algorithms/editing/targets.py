@@ -10,8 +10,10 @@ from qgis.core import QgsFeature, QgsField, QgsFields, QgsProcessingException, Q
 
 from ...stormgis.spec.fields import Field
 from ...stormgis.spec.units import COLUMN_UNITS, QUANTITIES, Units
+from ..call import split_pairs
+from ..cells import as_number, as_text, plain, record_of, units_in
 from ..translation import tr
-from .columns import alias, as_number, as_text, is_shapefile, new_column, plain, record_of, units_in
+from .columns import alias, is_shapefile, new_column
 from .matching import Pair, cell
 
 _AGREE = 1.25  # our own limit. No two units that a column might be in are closer than mgd and ft³/s, at 1.55
@@ -42,12 +44,12 @@ def recorded_units(features: list[QgsFeature], name: str) -> Units | None:
 def chosen_columns(text: str, fields: list[Field]) -> dict[str, str]:
     """FIELD=COLUMN pairs."""
     chosen = {}
-    for pair in filter(str.strip, re.split(r"[,;\n]", text)):
+    for pair in split_pairs(text):
         name, _, column = (part.strip() for part in pair.partition("="))
         if not column or name.lower() not in (field.name for field in fields):
             raise QgsProcessingException(
                 tr("'{pair}' is not a field to write and its column. Give pairs such as diameter=DIA:in.").format(
-                    pair=pair.strip()
+                    pair=pair
                 )
             )
         chosen[name.lower()] = column

@@ -24,17 +24,18 @@ from qgis.core import (
 )
 
 from ...stormgis.spec.fields import LAYERS, Field, Layer
+from ..algorithms.base import ProjectAlgorithm
+from ..cells import as_text
+from ..layers import read_only
 from ..translation import tr
-from .changes import LAID, Changes, read_only
-from .columns import as_text
+from .changes import LAID, Changes
 from .matching import Notes, cell, match
 from .targets import Target, chosen_columns, recorded_units, target_of
-from .tool import Tool
 
 _NAMED = 30  # features, for each reason
 
 
-class WriteResults(Tool):
+class WriteResults(ProjectAlgorithm):
     group_id = "submit"
 
     def name(self) -> str:
@@ -70,8 +71,8 @@ class WriteResults(Tool):
         )
         replace = QgsProcessingParameterBoolean("REPLACE", tr("Replace values that are there"), False)
         self.add(replace, tr("Otherwise only empty cells are filled."))
-        self.addOutput(QgsProcessingOutputNumber("CHANGED", tr("Features changed")))
-        self.addOutput(QgsProcessingOutputNumber("UNMATCHED", tr("Features without a match")))
+        self.add_output(QgsProcessingOutputNumber("CHANGED", tr("Features changed")))
+        self.add_output(QgsProcessingOutputNumber("UNMATCHED", tr("Features without a match")))
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback

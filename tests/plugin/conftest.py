@@ -41,6 +41,7 @@ def qgis_environment(plugin_zip, tmp_path_factory) -> dict[str, str]:
         "QGIS_CUSTOM_CONFIG_PATH": str(home),
         "QT_QPA_PLATFORM": "offscreen",
         "STORMGIS_PYTHON": sys.executable,
+        **{name: os.environ[name] for name in ("STORMGIS_PIN", "STORMGIS_SCREENSHOTS") if name in os.environ},
     }
 
 
@@ -59,7 +60,7 @@ def qgis_process(qgis_environment):
 def inside_qgis(qgis_environment):
     def run(module, function, folder, town):
         script = Path(__file__).parent / "inside" / "session.py"
-        command = [QGIS_PYTHON, "-B", str(script), module, function, str(town)]
+        command = [QGIS_PYTHON, str(script), module, function, str(town)]
         return subprocess.run(command, env=qgis_environment, cwd=folder, capture_output=True, text=True, timeout=300)
 
     return run
@@ -75,9 +76,8 @@ def on_desktop(qgis_environment, plugin_zip, tmp_path_factory):
     def run(module, function, folder, town):
         environment = {
             **qgis_environment,
-            **{name: os.environ[name] for name in ("STORMGIS_SCREENSHOTS",) if name in os.environ},
             "HOME": str(home), "QGIS_CUSTOM_CONFIG_PATH": str(home), "QT_QPA_PLATFORM": "xcb",
-            "PYTHONDONTWRITEBYTECODE": "1", "TEST_PATH": os.pathsep.join([str(here / "desktop"), str(here / "inside")]),
+            "TEST_PATH": os.pathsep.join([str(here / "desktop"), str(here / "inside")]),
             "TEST_MODULE": module, "TEST_FUNCTION": function, "TEST_ZIP": str(plugin_zip), "TEST_TOWN": str(town),
         }  # fmt: skip
         # The news feed is the one thing that QGIS would fetch by itself.

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from processing_algorithms import ROOT, interpreter
-from processing_algorithms.interpreter import EXTRAS, REQUIREMENTS, find_python, installed_pythons, own_pythons
+from processing_algorithms import ROOT
+from processing_algorithms.engine import interpreter
+from processing_algorithms.engine.interpreter import EXTRAS, REQUIREMENTS, find_python, installed_pythons, own_pythons
 
 
 def test_the_plugin_asks_for_the_engines_dependencies():

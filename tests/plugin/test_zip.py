@@ -49,7 +49,8 @@ def test_the_plugin_has_the_engines_version():
 def test_what_qgis_loads_is_python_3_9():
     loaded = [
         "__init__.py",
-        "processing_algorithms/*.py",
+        "processing_algorithms/**/*.py",
+        "stormgis/disk.py",
         "stormgis/request.py",
         "stormgis/__init__.py",
         "stormgis/spec/**/*.py",

@@ -72,7 +72,10 @@ def with_dialog(dock, act):
     seen = []
 
     def answer():
-        dialog = next(one for one in QApplication.topLevelWidgets() if hasattr(one, "runButton") and one.isVisible())
+        dialog = QApplication.activeModalWidget()
+        if dialog is None:  # events may be handled while it is being built, and it would then wait for ever
+            QTimer.singleShot(10, answer)
+            return
         try:
             seen.append(act(dialog))
         finally:

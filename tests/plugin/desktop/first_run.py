@@ -62,7 +62,7 @@ def bare_python(name, patch=""):
 
 
 def empty_wheels():
-    from stormgis_qgis.processing_algorithms.interpreter import EXTRAS, REQUIREMENTS
+    from stormgis_qgis.processing_algorithms.engine.interpreter import EXTRAS, REQUIREMENTS
 
     Path("wheels").mkdir()
     names = [wanted.split(">")[0].split(";")[0].replace("-", "_") for wanted in (*REQUIREMENTS, *EXTRAS)]

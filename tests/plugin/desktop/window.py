@@ -32,5 +32,7 @@ def main():
 
 
 faulthandler.enable(sys.__stderr__)
+faulthandler.dump_traceback_later(220, file=sys.__stderr__, exit=True)  # a test that hangs says where
+sys.dont_write_bytecode = True  # not by the variable, which would have the engine compiled anew for every run
 sys.path += os.environ["TEST_PATH"].split(os.pathsep)
 QTimer.singleShot(0, main)

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProject,
     QgsRenderContext,
 )
-from stormgis_qgis.processing_algorithms.loading import load_result
+from stormgis_qgis.processing_algorithms.results.loading import load_result
 from support import TEMPORARY, column, layer, network, run
 
 PROJECT = QgsProject.instance()

@@ -24,6 +24,7 @@ def main(module, function, town):
     try:
         assert qgis.utils.loadPlugin("stormgis_qgis")
         assert qgis.utils.startProcessingPlugin("stormgis_qgis")
+        sys.dont_write_bytecode = True  # the plugin's is kept for the next test, but none is left beside the tests
         getattr(importlib.import_module(module), function)(Path(town))
         assert not {"geopandas", "shapely", "pyproj", "rasterio"} & set(sys.modules)
         status = 0
@@ -36,4 +37,5 @@ def main(module, function, town):
 
 if __name__ == "__main__":
     faulthandler.enable()
+    faulthandler.dump_traceback_later(280, exit=True)  # a test that hangs says where
     main(*sys.argv[1:])

@@ -9,7 +9,7 @@ import qgis.utils
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import QgsApplication, QgsProject, QgsWkbTypes
 from qgis.PyQt.QtWidgets import QDoubleSpinBox
-from stormgis_qgis.processing_algorithms.algorithm import JobAlgorithm
+from stormgis_qgis.processing_algorithms.algorithms.job import JobAlgorithm
 from stormgis_qgis.stormgis.spec.fields import LAYERS
 from stormgis_qgis.stormgis.spec.jobs import JOBS, Job
 from support import algorithm, column, layer, network, refusal, wait_for

@@ -1,0 +1,147 @@
+"""A run's inputs, as files that the engine can read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsVectorLayer,
+)
+
+from ...stormgis.spec.jobs import Input
+from ..accepted import accepted
+from ..call import Call
+from ..engine.child import stop_if_cancelled
+from ..geopackage import attribute_fields, copy_features, create_layer
+from ..layers import file_of, file_source
+from ..results.carried import settings_of, write_settings
+from ..translation import tr
+
+
+def write_sources(call: Call, scratch: Path) -> tuple[list[str], dict[str, str]]:
+    """The engine's arguments, and the name by which the user knows each temporary file."""
+    arguments, names, call = [], {}, _with_selection(call)
+    for source in call.job.inputs:
+        key = source.name.upper()
+        if source.kind == "file":
+            if call.text(key):
+                arguments.append(f"--{source.name}={Path(call.text(key)).resolve()}")
+            continue
+        layer = call.layer(key)
+        if layer is None:
+            if source.required or call.text(key):
+                fault = tr("{input}: '{given}' cannot be opened. Choose a layer, or check the path.")
+                raise QgsProcessingException(fault.format(input=tr(source.label), given=call.text(key)))
+            continue
+        path = (_raster if source.kind == "raster" else _vector)(call, source, scratch)
+        arguments.append(f"--{source.name}={path}")
+        if path.startswith(str(scratch)):
+            file, bar, options = path.partition("|")
+            for form in (file, Path(file).name):
+                names[form] = names[form + bar + options] = f"'{layer.name()}'"
+    return arguments, names
+
+
+def _with_selection(call: Call) -> Call:
+    """A job that takes a `selection` gets every pipe as well: the flow in those selected comes from the others."""
+    pipes = call.parameters.get("PIPES")
+    takes_one = any(source.name == "selection" for source in call.job.inputs)
+    if not takes_one or not isinstance(pipes, QgsProcessingFeatureSourceDefinition):
+        return call
+    chosen = call.parameters.get("SELECTION") or pipes
+    return replace(call, parameters={**call.parameters, "PIPES": call.layer("PIPES"), "SELECTION": chosen})
+
+
+def _vector(call: Call, source: Input, scratch: Path) -> str:
+    """The layer's own GeoPackage, or a copy of the features, which serves selections, edits and databases."""
+    key, path = source.name.upper(), scratch / f"stormgis_{source.name}.gpkg"
+    layer = call.layer(key)
+    features = call.algorithm.parameterAsSource({key: call.value(key)}, key, call.context)
+    if layer is None or features is None:
+        raise _wrong_kind(source)
+    if _is_as_saved(layer, call.parameters.get(key)):
+        return file_source(layer)
+    fields = attribute_fields(features.fields(), layer)
+    # A selection comes in no fixed order, and generated ids follow the order. Unsaved features count down.
+    in_order = sorted(_every_feature(call, features), key=lambda one: (one.id() < 0, abs(one.id())))
+    _blank_pending(in_order, layer)
+    copy_features(in_order, fields, create_layer(path, source.name, fields, features), layer.name())
+    if source.name == "pipes" and (rows := settings_of(layer)):
+        write_settings(path, rows)
+    return f"{path}|layername={source.name}"
+
+
+def _blank_pending(features: list[QgsFeature], layer: QgsVectorLayer) -> None:
+    """Until a new feature is saved, a column that its database fills holds words such as "nextval(...)"."""
+    provider = layer.dataProvider()
+    clauses = {name: provider.defaultValueClause(at) for at, name in enumerate(provider.fields().names())}
+    for feature in (one for one in features if one.id() < 0):
+        for name in feature.fields().names():
+            if clauses.get(name) and feature[name] == clauses[name]:
+                feature[name] = None
+
+
+def _is_as_saved(layer: QgsVectorLayer, value: Any) -> bool:
+    """Whether the input is all of a named GeoPackage layer, and nothing that QGIS alone knows of."""
+    provider = layer.dataProvider()
+    return bool(
+        layer.providerType() == "ogr"
+        and file_of(layer)
+        and re.fullmatch(r"[^|!]+\.gpkg\|layername=[^|]+", layer.source())
+        and not isinstance(value, QgsProcessingFeatureSourceDefinition)
+        and not (layer.isEditable() or layer.subsetString())
+        and layer.fields().names() == provider.fields().names()
+        and layer.crs() == provider.crs()
+    )
+
+
+def _every_feature(call: Call, source: QgsProcessingFeatureSource) -> Iterator[QgsFeature]:
+    """Invalid geometries too: the engine reports them, and keeps them in its result."""
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        stop_if_cancelled(call.feedback)
+        yield feature
+
+
+def _raster(call: Call, source: Input, scratch: Path) -> str:
+    """The raster's own file, or a view of it with the CRS that the user gave the layer."""
+    layer = call.algorithm.parameterAsRasterLayer(call.parameters, source.name.upper(), call.context)
+    if layer is None:
+        raise _wrong_kind(source)
+    provider = layer.dataProvider()
+    if layer.providerType() != "gdal" or provider.userNoDataValues(1):
+        raise QgsProcessingException(
+            tr(
+                "{input}: '{layer}' is not a raster file, or has no-data values that only QGIS "
+                "knows of. Save it as a GeoTIFF (Export > Save As), and use that."
+            ).format(input=tr(source.label), layer=layer.name())
+        )
+    path = str(file_of(layer) if Path(layer.source()).is_file() else layer.source())
+    if layer.crs() == provider.crs() or not layer.crs().isValid():
+        return path
+    view = str(scratch / f"stormgis_{source.name}.vrt")
+    wkt = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
+    accepted(gdal.Translate(view, path, format="VRT", outputSRS=wkt), layer.name())
+    return view
+
+
+def _wrong_kind(source: Input) -> QgsProcessingException:
+    faults = {
+        "point": tr("{input} must be a layer of points. Choose another."),
+        "line": tr("{input} must be a layer of lines. Choose another."),
+        "polygon": tr("{input} must be a layer of polygons. Choose another."),
+        "raster": tr("{input} must be a raster layer. Choose another."),
+    }
+    fault = faults.get(source.kind, tr("{input} must be a vector layer. Choose another."))
+    return QgsProcessingException(fault.format(input=tr(source.label)))

@@ -1,0 +1,1 @@
+"""A result in the project: its group, styles and settings, and the run that made it."""
