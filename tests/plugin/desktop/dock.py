@@ -72,8 +72,8 @@ def with_dialog(dock, act):
     seen = []
 
     def answer():
-        dialog = QApplication.activeModalWidget()
-        if dialog is None:  # events may be handled while it is being built, and it would then wait for ever
+        dialogs = (one for one in QApplication.topLevelWidgets() if hasattr(one, "runButton") and one.isVisible())
+        if (dialog := next(dialogs, None)) is None:  # not yet open: unless asked again, it would wait for ever
             QTimer.singleShot(10, answer)
             return
         try:
