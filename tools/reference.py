@@ -24,7 +24,7 @@ in StormGIS itself.
 
 A standard file is TOML. A value may be plain, or carry its source; a `[us]` or `[si]` table applies in those
 units alone, and a `[storm]`, `[sanitary]`, `[combined]`, `[foundation]` or `[water]` table to that `system`
-alone.
+alone. Its flows are in its own `flow_unit`, if it states one.
 
 ```toml
 extends = "hec22"

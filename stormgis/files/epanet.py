@@ -12,15 +12,19 @@ import numpy as np
 import shapely
 
 from ..arrays import Array
+from ..network.graph import pieces
+from ..network.names import unused
 from ..network.table import Table
 from ..pressure.epanet import (
     CLOSED,
+    FLOWS,
     FRICTIONS,
     LINK,
     LINK_TYPES,
     NODE_TYPES,
     OPEN,
     OPTION,
+    US_FLOWS,
     WEIGHT,
     EpanetError,
     Project,
@@ -29,13 +33,11 @@ from ..pressure.epanet import (
 from ..pressure.solver import ROUGHNESS, State
 from ..spec.errors import InputError
 from ..spec.fields import MAINS, NODES
-from ..spec.units import ACRE, DAY, FLOW_UNITS, FOOT, Units
+from ..spec.units import FOOT, Units
 from .imported import LARGEST
 from .placing import place_rest
 from .text import decode, read_bytes
 
-_US = (*(FLOW_UNITS[name][1] for name in ("cfs", "gpm", "mgd")), 4546.09 / DAY, ACRE * FOOT / DAY)
-_FLOWS = (*_US, 1e-3, 1e-3 / 60, *(FLOW_UNITS[name][1] for name in ("ML/d", "m3/h", "m3/d")))  # by EPANET's code
 _LONGEST_LINE = 1000  # bytes. EPANET reads 1024 at a time
 
 
@@ -89,14 +91,30 @@ def _complaints(project: Project) -> str:
         project.call("close")
     text = project.report.read_text("utf-8", "replace") if project.report.exists() else ""
     faults = [" ".join(fault.split()) for fault in re.split(r"(?=Error \d+)", text)[1:]]
-    return " ".join(f"{fault[:200].rstrip('.:')}." for fault in [f for f in faults if "Error 200" not in f][:3])
+    telling = [fault for fault in faults if not re.fullmatch(r"Error 200.*|Error \d+\W*", fault)]
+    return " ".join(f"{fault[:200].rstrip('.:')}." for fault in telling[:3])
 
 
 def read_epanet(path: str) -> Model:
     with opened(path) as project:
+        reader = _Reader(project)
+        _tie_islands(project, reader.nodes, reader.links)
         if not project.solve():
             raise InputError(f"EPANET finds no balance for {path} at time zero. Run it in EPANET to see why.")
-        return _Reader(project).model()
+        return reader.model()
+
+
+def _tie_islands(project: Project, nodes: range, links: range) -> None:
+    """EPANET solves nothing if a part has no source. A closed pipe to one, after the model's own links, lets it."""
+    up, dn = np.array([project.ask("getlinknodes", at, kinds="ii") for at in links], int).reshape(-1, 2).T - 1
+    sources = np.flatnonzero([project.ask("getnodetype", at, kinds="i") for at in nodes])
+    part = pieces(up, dn, len(nodes))
+    firsts = np.unique(part, return_index=True)[1]
+    islands = firsts[~np.isin(part[firsts], part[sources]) & (len(sources) > 0)]
+    for at, name in zip(islands, unused("tie", {project.ask("getlinkid", at, kinds="s") for at in links})):
+        ends = (project.ask("getnodeid", end + 1, kinds="s") for end in (sources[0], at))
+        tie = project.ask("addlink", name, LINK_TYPES.index("pipe"), *ends, kinds="i")
+        project.call("setlinkvalue", tie, LINK["first_status"], 0.0)
 
 
 def resized(path: str, diameters: dict[int, float]) -> str:
@@ -111,9 +129,10 @@ def resized(path: str, diameters: dict[int, float]) -> str:
 class _Reader:
     def __init__(self, project: Project) -> None:
         self.project, code = project, project.ask("getflowunits", kinds="i")
-        self.units, self.flow = Units("us" if code < len(_US) else "si"), _FLOWS[code]
+        self.units, self.flow = Units("us" if code < len(US_FLOWS) else "si"), FLOWS[code]
         self.length = self.units.factor("length")
         self.friction = FRICTIONS[int(project.ask("getoption", OPTION["friction"]))]
+        self.gravity = project.ask("getoption", OPTION["gravity"])
         self.nodes, self.links = (range(1, project.count(what) + 1) for what in ("nodes", "links"))
 
     def _each(self, function: str, indices: range, kinds: str) -> list[Any]:
@@ -127,8 +146,10 @@ class _Reader:
         settings = {"units": self.units.system, "friction": self.friction}
         if self.friction == "colebrook":
             settings["viscosity"] = project.ask("getoption", OPTION["viscosity"])
+        if self.gravity != 1:
+            settings["specific_gravity"] = self.gravity
         held = {what: project.count(what) > 0 for what in ("patterns", "controls", "rules")}
-        held["emitters"] = bool((project.nodes("emitter", self.nodes) > 0).any())
+        nodes.emits = project.nodes("emitter", self.nodes) > 0
         held["pressure-driven demands"] = project.ask("getdemandmodel", kinds="iddd")[0] == 1
         return Model(pipes, nodes, state, settings, ", ".join(what for what in held if held[what]), is_drawn)
 
@@ -193,8 +214,8 @@ class _Reader:
     def _pressure(self, nodes: Table) -> float:
         """The model's unit of pressure, which the toolkit does not tell."""
         depth = np.nan_to_num(nodes.head - nodes.elevation)
-        at = int(np.abs(depth).argmax())
-        return float(depth[at] * WEIGHT / self.project.nodes("pressure", [at + 1])[0]) if depth[at] else WEIGHT
+        at, weight = int(np.abs(depth).argmax()), WEIGHT * self.gravity
+        return float(depth[at] * weight / self.project.nodes("pressure", [at + 1])[0]) if depth[at] else WEIGHT
 
     def _pump(self, pipes: Table, at: int, speed: float) -> None:
         """At its speed, by the affinity laws."""

@@ -96,7 +96,17 @@ def read_standard(name: str, seen: tuple[Path, ...] = ()) -> list[Sheet]:
         sheets.append(Sheet(name, *_split(inlets, name), typed_in, assumes=units))
     for kind, entries in by_system.items():
         sheets.extend(_for_system(Sheet(name, {}, {}, units, None, units or inherited, kind), entries))
-    return sheets
+    own = [sheet for sheet in sheets if sheet.origin == name]
+    return [_with_flow_unit(sheet, own) if sheet.origin == name else sheet for sheet in sheets]
+
+
+def _with_flow_unit(sheet: Sheet, own: list[Sheet]) -> Sheet:
+    """A file's flows are in the `flow_unit` that it states, in their table or one around it."""
+    around = (s for s in own if s.only in (None, sheet.only) and s.system in (None, sheet.system))
+    stated = [s.values["flow_unit"] for s in around if "flow_unit" in s.values]
+    if not (stated and sheet.units):
+        return sheet
+    return replace(sheet, units=Units(sheet.units.system, checked("flow_unit", stated[-1], Units(), sheet.origin)))
 
 
 def _tables(table: dict[str, Any], *names: str) -> dict[str, dict[str, Any]]:

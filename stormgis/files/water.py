@@ -19,7 +19,7 @@ from .layers import Source
 from .matching import WATER_LAYER_OF
 from .reading import Reading, finish_drafts, start_drafts
 from .sizes import read_bores
-from .values import middle, texts
+from .values import is_nines, middle, texts
 from .vocabulary import plain
 
 _SHUT = ("closed", "close", "shut", "normallyclosed")
@@ -37,12 +37,21 @@ def read_water(
         _read_shut(draft)
         _read_points(draft)
     for draft in layers["nodes"]:
+        _drop_placeholders(draft)
         levels = draft.table.elevation
         if not draft.is_result and middle(levels[levels != 0]) > _HIGH and not (levels < _HIGH / 2)[levels != 0].any():
             unknown = (levels == 0) & (not draft.is_stated("elevation", draft.used["elevation"]))
             draft.report_missing("elevation", unknown)
             levels[unknown] = np.nan
     return finish_drafts(layers)
+
+
+def _drop_placeholders(draft: Draft) -> None:
+    """A demand may be negative, but -9999 is no supply."""
+    if "demand" in draft.used and not draft.is_result:
+        typed = draft.amounts("demand", draft.used["demand"]).value
+        draft.report_missing("demand", unknown := is_nines(typed) & (typed <= -999))
+        draft.table.demand[unknown] = np.nan
 
 
 def _read_shut(draft: Draft) -> None:

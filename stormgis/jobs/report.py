@@ -108,6 +108,7 @@ def _of_water(facts: Facts) -> list[groups.Setting]:
         "fire_c": "floor_area" in nodes,
         "hw_c": settings.friction == "hazen_williams",
         "viscosity": settings.friction == "colebrook",
+        "specific_gravity": settings.specific_gravity != 1,
     }
     first = {setting.name for setting in (*groups.SUPPLY, *groups.CRITERIA)}
     bearing = [setting for setting in JOBS["water"].settings if bears.get(setting.name, True)]

@@ -12,7 +12,7 @@ import shapely
 
 from ..arrays import Array, only
 from ..spec.fields import ISSUES, LAYERS, SEVERITIES
-from ..spec.findings import FINDINGS, Finding
+from ..spec.findings import Finding, worded
 from ..spec.units import Units
 from ..spec.wording import agreed
 from .table import Table
@@ -51,7 +51,7 @@ class Findings:
             where = where & ~np.isin(table.key, self._excused[code, table.name])
         if not where.any():
             return
-        finding = FINDINGS[code]
+        finding = worded(code, table.name in ("mains", "nodes"))
         at = np.flatnonzero(where & np.logical_not(quiet))[: 1 if finding.once else None]
         values["count"] = int(where.sum())
         single = np.broadcast_to(values.get("number", values["count"]), len(table))[at] == 1

@@ -8,7 +8,7 @@ import shapely
 from ..arrays import Array
 from ..network.ground import Ground
 from ..network.table import Table, known
-from ..pressure.epanet import WEIGHT
+from ..pressure.epanet import weight
 from ..pressure.network import Mains
 from ..spec.resolved import Settings
 from . import captions
@@ -43,7 +43,7 @@ def water_profile(
     served = np.flatnonzero(mains.is_served[route.nodes])
     link = np.arange(len(pipes))[:, None]
     asked = (link + 1 >= served.min(initial=len(nodes))) & (link <= served.max(initial=-1))
-    least = np.where(asked, _pairs(nodes.elevation) + settings.min_pressure / WEIGHT, np.nan)
+    least = np.where(asked, _pairs(nodes.elevation) + settings.min_pressure / weight(settings), np.nan)
     top = np.fmax.reduce([nodes.head, nodes.h_peak, nodes.head_in, nodes.elevation])
     uprights, is_source = np.column_stack([nodes.elevation, top]), mains.is_source[route.nodes, None]
     twice = np.column_stack([station, station])

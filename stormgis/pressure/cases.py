@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..network.table import known
 from .circuit import Circuit
-from .epanet import WEIGHT
+from .epanet import weight
 from .solver import Solver
 
 
@@ -45,18 +45,18 @@ class Cases:
         circuit, settings = self._solver.circuit, self._solver.settings
         floor = np.where(circuit.is_source, np.nan, circuit.nodes.elevation)
         if at == 0:
-            least = floor + self._served * settings.min_pressure / WEIGHT
+            least = floor + self._served * settings.min_pressure / weight(settings)
             return Case(peaked(circuit, settings.hour_peak), least, settings.max_velocity)
         node, demand = self.fires[at - 1], self._day.copy()
         demand[node] += self._needed[at - 1]
-        least = floor + (self._served | (np.arange(len(floor)) == node)) * settings.fire_pressure / WEIGHT
+        least = floor + (self._served | (np.arange(len(floor)) == node)) * settings.fire_pressure / weight(settings)
         return Case(demand, least, settings.fire_velocity or settings.max_velocity, node)
 
 
 def available(solver: Solver, nodes: Array, heads: Array) -> Array:
     """What more each node gives on the maximum day, with the residual pressure left. `heads` are those with no fire."""
     day = peaked(solver.circuit, solver.settings.day_peak)
-    residual = solver.circuit.nodes.elevation + solver.settings.fire_pressure / WEIGHT
+    residual = solver.circuit.nodes.elevation + solver.settings.fire_pressure / weight(solver.settings)
     flows = np.where(known(heads - residual)[nodes], 0.0, np.nan)
     for at in np.flatnonzero((heads > residual)[nodes]):
         flows[at] = solver.spill(nodes[at], day, solver.settings.fire_pressure)

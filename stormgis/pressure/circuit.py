@@ -71,6 +71,8 @@ def find_sources(mains: Mains, findings: Findings) -> None:
     findings.add("no_head", nodes, np.isin(nodes.kind, SOURCES) & ~mains.is_source & ~nodes.aside, kind=nodes.kind)
     outside = (nodes.head < nodes.level_min - 1e-6) | (nodes.head > nodes.level_max + 1e-6)
     findings.add("tank_level", nodes, (nodes.kind == "tank") & outside)
+    sunk = (nodes.kind == "tank") & nodes.is_given("elevation") & (nodes.head < nodes.elevation - 1e-6)
+    findings.add("head_as_depth", nodes, sunk, value=nodes.head, limit=nodes.elevation)
 
 
 def circuit_of(mains: Mains, findings: Findings) -> Circuit:

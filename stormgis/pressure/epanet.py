@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import os
-import subprocess
+import subprocess  # nosec B404 # only this Python is started
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
@@ -17,7 +17,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..spec.extras import needing
-from ..spec.units import FOOT, PSI
+from ..spec.resolved import Settings
+from ..spec.units import ACRE, DAY, FLOW_UNITS, FOOT, PSI
 
 WEIGHT = 0.4333 * PSI / FOOT  # of water in N/m³, as EPANET has it. The notes' is 9800
 
@@ -26,7 +27,8 @@ NODE = {"elevation": 0, "base_demand": 1, "emitter": 3, "demand": 9, "head": 10,
         "min_level": 20, "max_level": 21, "max_volume": 25, "overflows": 26}
 LINK = {"diameter": 0, "length": 1, "roughness": 2, "loss_k": 3, "first_status": 4, "first_setting": 5, "flow": 8,
         "open": 11, "setting": 12, "state": 16, "power": 18}
-OPTION = {"trials": 0, "accuracy": 1, "multiplier": 4, "friction": 7, "gravity": 12, "viscosity": 13, "unbalanced": 14}
+OPTION = {"trials": 0, "accuracy": 1, "multiplier": 4, "flow_change": 6, "friction": 7, "gravity": 12, "viscosity": 13,
+          "unbalanced": 14}
 COUNT = {"nodes": 0, "links": 2, "patterns": 3, "controls": 5, "rules": 6}
 NODE_TYPES = ("junction", "reservoir", "tank")
 LINK_TYPES = ("check_valve", "pipe", "pump", "prv", "psv", "pbv", "fcv", "tcv", "gpv")
@@ -34,6 +36,14 @@ FRICTIONS = ("hazen_williams", "colebrook", "manning")
 # fmt: on
 CLOSED, OPEN = 2, 3  # states of a link: shut by its status or a control, and fully open
 UNSOLVABLE = 110
+US_FLOWS = (*(FLOW_UNITS[name][1] for name in ("cfs", "gpm", "mgd")), 4546.09 / DAY, ACRE * FOOT / DAY)
+FLOWS = (*US_FLOWS, 1e-3, 1e-3 / 60, *(FLOW_UNITS[name][1] for name in ("ML/d", "m3/h", "m3/d")))  # by EPANET's code
+SETTLED = 1e-5  # m³/s: a network is in balance when a trial changes no flow by more. Our own choice
+
+
+def weight(settings: Settings) -> float:
+    """Of the liquid, in N/m³."""
+    return float(WEIGHT * settings.specific_gravity)
 
 
 class EpanetError(Exception):
@@ -62,7 +72,9 @@ def survives(model: Path) -> bool:
     """Whether EPANET reads a file without crashing, as it does on some faults. Another process takes the risk."""
     command = [sys.executable, "-I", "-c", _TRY, library()._name, model.name]
     hidden = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-    return not subprocess.run(command, cwd=model.parent, capture_output=True, creationflags=hidden).returncode
+    # No shell reads the command, and the file's name is an argument of a fixed script.
+    trial = subprocess.run(command, cwd=model.parent, capture_output=True, creationflags=hidden)  # nosec B603
+    return not trial.returncode
 
 
 class Project(ExitStack):
@@ -124,7 +136,19 @@ class Project(ExitStack):
         if not self._is_solving:
             self.call("openH")
             self._is_solving = True
-        return self._balance(afresh=False) or self._balance(afresh=True)
+        return self._balance(afresh=False) or self._balance(afresh=True) or self._balance_still()
+
+    def _balance_still(self) -> bool:
+        """Where most pipes stand still, their rounding errors outweigh EPANET's relative test. Use an absolute one."""
+        limit = SETTLED / FLOWS[self.ask("getflowunits", kinds="i")]
+        options = {OPTION["accuracy"]: 0.1, OPTION["flow_change"]: limit}
+        before = {code: self.ask("getoption", code) for code in options}
+        for code, value in options.items():
+            self.call("setoption", code, value)
+        is_balanced = self._balance(afresh=True) and self.ask("getstatistic", 3) <= limit
+        for code, value in before.items():
+            self.call("setoption", code, value)
+        return bool(is_balanced)
 
     def _balance(self, afresh: bool) -> bool:
         self.call("initH", 10 * afresh)

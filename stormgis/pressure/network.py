@@ -107,6 +107,8 @@ def _with_taps(mains: Mains, reach: Array, snap: float) -> Table:
     lines = mains.pipes.geometry[pipe]
     station = shapely.line_locate_point(lines, shapely.points(mains.nodes.x[node], mains.nodes.y[node]))
     needed = (gap > snap) & (station > snap) & (station < shapely.length(lines) - snap)
+    order = np.flatnonzero(needed)[np.lexsort((station[needed], pipe[needed]))]
+    needed[order[1:][(np.diff(pipe[order]) == 0) & (np.diff(station[order]) <= snap)]] = False  # they share a tap
     taps = Table(NODES, int(needed.sum()), "nodes")
     taps.geometry = shapely.line_interpolate_point(lines[needed], station[needed])
     taps.x, taps.y = shapely.get_x(taps.geometry), shapely.get_y(taps.geometry)

@@ -10,7 +10,8 @@ from ..arrays import Array, total
 from ..network.findings import Findings
 from ..network.table import known
 from .cases import Cases, available, peaked
-from .epanet import WEIGHT
+from .circuit import IN_LINE
+from .epanet import weight
 from .network import Mains
 from .sizing import velocity
 from .solver import Solver, State
@@ -39,7 +40,7 @@ class Results:
         return state
 
     def _pressure(self, state: State) -> Array:
-        return np.asarray(((state.head - self.circuit.nodes.elevation) * WEIGHT)[self._nodes])
+        return np.asarray(((state.head - self.circuit.nodes.elevation) * weight(self.settings))[self._nodes])
 
     def _velocity(self, state: State) -> Array:
         speed = velocity(state.flow, self.solver.diameter)[self._pipes]
@@ -48,12 +49,13 @@ class Results:
     def record_days(self, model: State | None) -> Array:
         """The demands as given, the average day, the maximum day and the peak hour. Returns the maximum day's heads.
 
-        `model` is the solution of the user's own file, which stands for the first wherever water arrives.
+        `model` is the solution of the user's own file, which stands for the first if every demand is reached.
         """
         pipes, nodes, circuit, settings = self.mains.pipes, self.mains.nodes, self.circuit, self.settings
         demand, average = np.nan_to_num(circuit.nodes.demand), peaked(circuit, 1)
         given = self._solve(demand, "with demands as given")
-        if model:
+        # In a model, EPANET forces a demand that is cut off through a shut link, and so loads the pipes before it.
+        if model and not demand[np.isnan(given.head)].any():
             head, flow = given.head[self._nodes], given.flow[self._pipes]
             self.findings.add("model_differs", nodes, np.abs(head - model.head) > AGREE, value=head, model=model.head)
             np.copyto(head, model.head, where=known(head))
@@ -131,7 +133,9 @@ class Results:
         )
         findings.add("no_source", nodes, dry & draws, why=why)
         findings.add("dry", nodes, dry & ~alone & ~draws, why=why)
-        findings.add("unconnected", nodes, alone & ~draws, load="")
+        acts = (np.isin(nodes.kind, IN_LINE) | ((nodes.kind == "valve") & (nodes.closed == 1))) & alone
+        findings.add("loose_device", nodes, acts, kind=np.where(nodes.kind == "valve", "closed valve", nodes.kind))
+        findings.add("unconnected", nodes, alone & ~draws & ~acts, load="")
         findings.add("dry", pipes, dry[pipes.up] & dry[pipes.dn], True, why="")
         is_tap = np.isin(np.arange(len(nodes)), nodes.lead) & ~draws
         findings.add(

@@ -74,6 +74,11 @@ class Sizer:
             self._excused[at] = np.flatnonzero(short > 0), np.flatnonzero((fast > 1) & (not flow_grows))
         self.apply()
 
+    def beyond_cure(self) -> tuple[Array, Array]:
+        """The nodes that lack head, and the pipes that are too fast, in some case with the largest size."""
+        nodes, pipes = (np.concatenate(each) for each in zip(*self._excused.values()))
+        return nodes, self.free[pipes]
+
     def _try(self, at: int, case: Case) -> tuple[State, Array, Array]:
         """The head that each node lacks, and the velocity of each free pipe over its limit."""
         state = self._solver.state(case.demand)

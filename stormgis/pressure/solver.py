@@ -14,7 +14,7 @@ from ..spec.errors import InputError
 from ..spec.resolved import Settings
 from ..spec.units import FOOT, PSI, Units
 from .circuit import WIDE, Circuit
-from .epanet import FRICTIONS, LINK, LINK_TYPES, NODE, OPTION, WEIGHT, EpanetError, Project
+from .epanet import FRICTIONS, LINK, LINK_TYPES, NODE, OPTION, WEIGHT, EpanetError, Project, weight
 
 ROUGHNESS = {"hazen_williams": "hw_c", "colebrook": "roughness", "manning": "n"}  # the field of each law
 _SMOOTH = {"hazen_williams": 140.0, "colebrook": 0.01, "manning": 0.01}  # of a stub, where it makes no difference
@@ -51,6 +51,7 @@ class Solver(Project):
         for name, value in (("accuracy", ACCURACY), ("trials", 200), ("unbalanced", 20)):
             self.call("setoption", OPTION[name], float(value))
         self.call("setoption", OPTION["viscosity"], float(settings.viscosity))
+        self.call("setoption", OPTION["gravity"], float(settings.specific_gravity))
         self.node, self.link = np.zeros(len(circuit.nodes), int), np.zeros(len(circuit.links), int)
         self._node_ids, self._link_ids = _legal(circuit.nodes.id, "N"), _legal(circuit.links.id, "P")
         for at in np.flatnonzero(circuit.fed & ~circuit.is_source).tolist():  # first, or sources are renumbered
@@ -167,7 +168,7 @@ class Solver(Project):
 
     def _raise(self, node: int, pressure: float, emitter: float) -> None:
         """A valve that holds this node's pressure goes on holding the same head."""
-        links, elevation = self.circuit.links, self.circuit.nodes.elevation[node] + pressure / WEIGHT
+        links, elevation = self.circuit.links, self.circuit.nodes.elevation[node] + pressure / weight(self.settings)
         self.call("setnodevalue", self.node[node], NODE["elevation"], elevation / self._length)
         self.call("setnodevalue", self.node[node], NODE["emitter"], emitter)
         for at in np.flatnonzero(self._held == node).tolist():

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...network.table import Table
 from ...spec.fields import SEVERITIES, STATUSES
-from ...spec.findings import FINDINGS
+from ...spec.findings import FINDINGS, worded
 from ...spec.prices import ILLUSTRATIVE
 from ...spec.units import Units
 
@@ -29,7 +29,7 @@ def summarise(tables: dict[str, Table], units: Units) -> None:
     issues = tables["issues"]
     ranked = sorted(Counter(issues.code).most_common(), key=lambda item: SEVERITIES.index(FINDINGS[item[0]].severity))
     for code, count in ranked:
-        finding, first = FINDINGS[code], np.flatnonzero(issues.code == code)[:3]
+        finding, first = worded(code, "mains" in tables), np.flatnonzero(issues.code == code)[:3]
         if count == 1:
             text = issues.message[first[0]]
         else:

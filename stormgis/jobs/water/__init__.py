@@ -112,10 +112,12 @@ def _to_size(job: WaterRun) -> Array:
 
 
 def _size(job: WaterRun, sizer: Sizer, cases: Cases) -> None:
-    pipes = job.mains.pipes
+    pipes, sizes = job.mains.pipes, job.settings.diameters
     progress(0.3, "Sizing the pipes")
     free, had_sizes = np.isin(np.arange(len(pipes)), sizer.free), pipes.is_given("diameter")[job.mains.is_pipe].any()
     job.findings.add("sizing_cut_short", pipes, free & (not sizer.size(cases)))
+    for table, at in zip((job.mains.nodes, pipes), sizer.beyond_cure()):
+        job.findings.add("beyond_sizing", table, np.isin(np.arange(len(table)), at), size=float(max(sizes)))
     pipes.put("diameter", sizer.apply()[: len(pipes)], free)
     pipes.governs[:] = ""
     pipes.governs[sizer.free] = sizer.governs

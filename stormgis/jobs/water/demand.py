@@ -43,6 +43,7 @@ def find_demands(job: WaterRun) -> None:
     findings.add("typed_demand", nodes, nodes.is_given("demand") & (parts > 0).any(0))
     nodes.derive("demand", np.where(known(parts).any(0), np.nansum(parts, 0), np.nan))
     nodes.average = np.where(known(nodes.q_average), nodes.q_average, nodes.demand)
+    findings.add("own_average", nodes, known(nodes.q_average) & (nodes.q_average != nodes.demand) & (not job.model))
     if job.sources["per_capita"].startswith("Our choice"):
         assumed = (nodes.population > 0) & np.isnan(nodes.per_capita) & nodes.is_filled("demand")
         findings.add("assumed_use", nodes, assumed, use=settings.per_capita)

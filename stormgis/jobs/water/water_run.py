@@ -86,6 +86,7 @@ class WaterRun(Run):
         self.originals, self.columns_used = {}, {}
         first = np.arange(len(pipes)) == 0
         self.findings.add("time_zero", pipes, first & bool(model.held), what=model.held)
+        self.findings.add("emitters", nodes, nodes.emits)
         self.findings.add("local_crs", pipes, first & self.crs.is_engineering, unit=self.crs.axis_info[0].unit_name)
         self.findings.add("not_drawn", pipes, first & (not model.is_drawn), names="some nodes")
 

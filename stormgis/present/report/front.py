@@ -11,7 +11,7 @@ import pandas as pd
 from ...hydrology.rainfall import Curve, Formula
 from ...pressure.network import SOURCES
 from ...spec.fields import LAYERS, SEVERITIES
-from ...spec.findings import FINDINGS
+from ...spec.findings import FINDINGS, worded
 from ...spec.units import MINUTE
 from .figures import chart, network_map
 from .links import layer, parsed
@@ -30,7 +30,7 @@ def _count(number: int, noun: str) -> str:
 
 def _issues(facts: Facts) -> pd.DataFrame:
     rows = layer(facts, "issues") if "issues" in facts.layers else _flagged(facts)
-    titles = rows.code.map({code: finding.title for code, finding in FINDINGS.items()}).fillna(rows.code)
+    titles = rows.code.map({code: worded(code, "mains" in facts.network).title for code in FINDINGS}).fillna(rows.code)
     status = rows.severity.map({"error": "fail", "warning": "warning"})
     return rows.assign(title=titles, status=status).sort_values(["severity", "title"], key=_worst_first, kind="stable")
 
@@ -41,7 +41,7 @@ def _flagged(facts: Facts) -> pd.DataFrame:
     for name in facts.network:
         features = layer(facts, name)
         for feature, flags in zip(features.id, features["flags"]):
-            found = (FINDINGS[code] for code in flags.split(",") if code in FINDINGS)
+            found = (worded(code, "mains" in facts.network) for code in flags.split(",") if code in FINDINGS)
             rows += [(each.severity, each.code, LAYERS[name].stored, feature, each.remedy) for each in found]
     return pd.DataFrame(rows, columns=["severity", "code", "layer", "feature", "message"], dtype=object)
 

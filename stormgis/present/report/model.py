@@ -13,7 +13,7 @@ import pandas as pd
 from ...hydraulics.friction import GRAVITY
 from ...hydraulics.loops import FORMS
 from ...hydrology.runoff import rational_factor
-from ...pressure.epanet import WEIGHT
+from ...pressure.epanet import weight
 from ...spec.resolved import Settings
 from ...spec.units import DAY
 
@@ -56,7 +56,7 @@ class Facts:
             "hazen_williams": law.factor * size("flow") ** law.power / size("size") ** law.size_power,
             "to_store": size("flow") / size("water_volume"),
             "to_velocity": 4 / np.pi * size("flow") / size("size") ** 2 / size("velocity"),
-            "to_pressure": WEIGHT * size("length") / size("pressure"),
+            "to_pressure": weight(self.settings) * size("length") / size("pressure"),
             "trade_rate": (self.settings.trade_rate or 0) * size("area") / size("flow"),
             **{name: self.settings.values[name] for name in ("day_peak", "hour_peak", "emergency_share")},
         }

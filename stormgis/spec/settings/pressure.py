@@ -85,6 +85,7 @@ SUPPLY = (
     length("max_cover", "Greatest cover", "From the ground to the top of a water main.", 100),
     length("valve_spacing", "Greatest valve spacing", "Checked where there are nodes of the kind `valve`.", 1e5, 1),
     Setting("viscosity", "Viscosity", "Over that of water at 20 °C, for `colebrook`.", low=0.01, high=1000),
+    Setting("specific_gravity", "Specific gravity", "Of the water. It turns head into pressure.", low=0.1, high=20),
     Setting("profile_path", "Path of the profile", "Node ids with commas between, joined by the shortest ways. Unless "
             "set, from a source to the node of least pressure.", "text"),
 )
