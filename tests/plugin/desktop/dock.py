@@ -58,10 +58,14 @@ def type_in(dock, pipe, column, entry):
     settle()
 
 
-def again(dock):
+def press(dock):
     repeat = importlib.import_module("stormgis_qgis.processing_algorithms.dock.repeat").repeat_of(dock.result)
     assert not repeat.doubts, repeat  # or a dialog would wait for ever
     dock.view.run.click()
+
+
+def again(dock):
+    press(dock)
     wait_for(lambda: dock.again is None)
     settle()
     return dock.result.pipes
@@ -147,12 +151,12 @@ def test_select_edit_and_design_again(town):
     screenshot("dock_edited")
     edited = rows(pipes)
 
-    dock.view.run.click()
+    press(dock)
     assert view.cancel.isVisible() and not view.run.isEnabled()
     view.cancel.click()
     wait_for(lambda: dock.again is None)
     assert "Cancelled" in view.status.text()
-    dock.view.run.click()
+    press(dock)
     wait_for(engines)
     os.kill(engines()[0], signal.SIGKILL)
     wait_for(lambda: dock.again is None)
@@ -265,11 +269,13 @@ def test_a_result_from_a_file_and_unloading(town):
 
     pipes = dock.result.pipes
     type_in(dock, "P9", SIZE, "450")
-    dock.view.run.click()
+    press(dock)
     assert qgis.utils.unloadPlugin("stormgis_qgis")
     QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     assert not iface.mainWindow().findChild(QDockWidget, "stormgis_profile_dock")
     assert rows(pipes)["P9"]["diameter"] == 450
     select(pipes, "P1")
+    for edited in project.mapLayers().values():  # or QGIS may ask whether to save
+        assert not edited.isEditable() or edited.rollBack()
     project.clear()
     settle()

@@ -52,7 +52,7 @@ def names():
 
 
 def test_what_is_read_is_translated_and_what_is_stored_is_not(town):
-    given = {**network(town), "UNITS": "si", "OUTPUT_PIPES": TEMPORARY}
+    given = {**network(town), "PIPES": str(town / "demo.gpkg"), "UNITS": "si", "OUTPUT_PIPES": TEMPORARY}
     english, before = names(), run("levels", given)["OUTPUT_PIPES"]
     translate(Path(qgis.utils.pluginDirectory(PLUGIN), "processing_algorithms", "i18n"))
     QgsSettings().setValue("locale/overrideFlag", True)

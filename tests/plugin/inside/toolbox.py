@@ -7,7 +7,7 @@ from pathlib import Path
 
 import qgis.utils
 from processing.gui.AlgorithmDialog import AlgorithmDialog
-from qgis.core import QgsApplication, QgsProject, QgsWkbTypes
+from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingParameterString, QgsProject, QgsWkbTypes
 from qgis.PyQt.QtWidgets import QDoubleSpinBox
 from stormgis_qgis.processing_algorithms.algorithms.job import JobAlgorithm
 from stormgis_qgis.stormgis.spec.fields import LAYERS
@@ -24,6 +24,14 @@ def test_every_job_has_an_icon_help_and_its_settings(town):
             assert item.label in made.shortHelpString(), item
         assert all(made.outputDefinition(f"OUTPUT_{LAYERS[name].stored.upper()}") for name in job.layers)
     assert "Least diameter (mm or in)" in algorithm("design").shortHelpString()
+
+    # QGIS only returns False for a second parameter of one name, and the dialog would lack it.
+    try:
+        new.add(QgsProcessingParameterString("STANDARD"))
+    except QgsProcessingException as error:
+        assert "refused to add or change 'STANDARD'" in str(error)
+    else:
+        raise AssertionError("A parameter was lost in silence")
 
     assert qgis.utils.unloadPlugin("stormgis_qgis")
     assert QgsApplication.processingRegistry().providerById("stormgis") is None
