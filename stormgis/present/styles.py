@@ -107,15 +107,18 @@ def _flow_paths(column: Columns) -> Look:
 
 
 def _issues(column: Columns) -> Look:
+    # From afar, rings would bury a town, and its pipes and structures show their own status.
+    shown = f"coalesce(@map_scale, 0) < {DETAIL} OR {column['layer']} NOT IN ('pipes', 'manholes', 'nodes')"
+
     # Hollow, so that the pipe or structure at fault shows through.
     def ring(shape: str, size: float, colour: str, width: float, level: int) -> Element:
         zoomed = {"size": f"{size} * {ZOOM}", "outlineWidth": f"{width} * {ZOOM}"}
-        return symbol("marker", marker(shape, size, None, colour, width, level=level, **zoomed))
+        return symbol("marker", marker(shape, size, None, colour, width, level=level, enabled=shown, **zoomed))
 
     note = marker("circle", 3.6, None, GREY, 0.15, enabled=f"coalesce(@map_scale, 0) < {DETAIL}")
     classes = [
-        ("error", "Error", ring("octagon", 6.0, VERMILION, 0.55, 2)),
-        ("warning", "Warning", ring("diamond", 6.0, ORANGE, 0.35, 1)),
+        ("error", "Error", ring("octagon", 4.8, VERMILION, 0.55, 2)),
+        ("warning", "Warning", ring("diamond", 5.0, ORANGE, 0.35, 1)),
         ("", "Note", symbol("marker", note)),
     ]
     text, serious = f"replace({column['code']}, '_', ' ')", f"{column['severity']} IN ('error', 'warning')"
