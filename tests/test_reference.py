@@ -6,8 +6,7 @@ import stormgis.jobs
 from stormgis.hydraulics.losses import METHODS
 from stormgis.spec.fields import LAYERS
 from stormgis.spec.jobs import JOBS
-from stormgis.spec.settings import SETTINGS
-from stormgis.spec.settings import LOSS_METHODS, STANDARDS
+from stormgis.spec.settings import LOSS_METHODS, SETTINGS, STANDARDS
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -13,6 +13,7 @@ from ..engine.run import run_engine
 from ..translation import tr
 from .arguments import setting_arguments
 from .base import Algorithm, scratch_folder
+from .defaults import with_defaults
 from .fields import field_arguments, saved_fields
 from .help import job_help
 from .outputs import check_destinations, deliver, draft_files, result_name
@@ -58,7 +59,7 @@ class JobAlgorithm(Algorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        call = Call(self.job, self, parameters, context, feedback)
+        call = with_defaults(Call(self.job, self, parameters, context, feedback))
         mapping = saved_fields(call)
         settings = [*setting_arguments(call), *field_arguments(call, mapping)]
         check_destinations(call)

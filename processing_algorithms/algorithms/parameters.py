@@ -97,6 +97,8 @@ def setting_parameter(setting: Setting) -> QgsProcessingParameterDefinition:
         # The range depends on the units, so the engine checks it. This only starts the spin box at zero.
         if setting.low >= 0:
             parameter.setMinimum(0)
+        if setting.quantity == "years":
+            parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
     elif setting.kind == "choice":
         parameter = _choice(name, label, setting.choices)
     elif setting.kind == "switch":

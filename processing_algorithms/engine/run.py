@@ -24,6 +24,7 @@ def run_engine(
     said: list[str] = []
     errors: list[str] = []
     stray: list[str] = []
+    stages: list[str] = []
 
     def relay(line: str) -> None:
         try:
@@ -37,7 +38,9 @@ def run_engine(
             text = text.replace(path, names[path])
         if level == "progress":
             feedback.setProgress(100 * message["fraction"])
-            feedback.setProgressText(text)
+            if text not in stages[-1:]:  # a dialog logs each
+                stages.append(text)
+                feedback.setProgressText(text)
         elif level == "error":
             errors.append(text)
         elif level == "warning":

@@ -59,6 +59,8 @@ def add_group(
         _watch(layer)
     if earlier is not None:
         _retire(project, earlier, group, layers, inputs)
+    if job:
+        _hide_sources(root, group, inputs)
     group.setName(_unused(root, title))
     if job:
         group.setCustomProperty(JOB_KEY, job)
@@ -66,6 +68,19 @@ def add_group(
     if iface is not None and project is QgsProject.instance():
         _show(layers, was_empty)
     return group
+
+
+def _hide_sources(root: QgsLayerTreeGroup, group: QgsLayerTreeGroup, inputs: Collection[str]) -> None:
+    """The result that a run began from would show through the new one, and double its labels. The ground stays."""
+    read = (node for node in root.findLayers() if node.layerId() in inputs and node.parent() not in (root, group))
+    for parent in [node.parent() for node in read if _kind(node) in ("pipes", "mains")]:
+        for node in parent.findLayers():
+            if _kind(node) not in ("", "dem"):
+                node.setItemVisibilityChecked(False)
+
+
+def _kind(node: QgsLayerTreeLayer) -> str:
+    return "" if node.layer() is None else str(node.layer().customProperty(LAYER_KEY) or "")
 
 
 def _group_of(parent: QgsLayerTreeGroup, job: str) -> QgsLayerTreeGroup | None:
@@ -122,9 +137,11 @@ def _retire(
             _as_loaded.pop(old.id(), None)
             earlier.removeChildNode(node)
             project.removeMapLayer(old.id())
+        elif new is not None and old.name() == new.name():  # a dialog lists layers by name alone
+            old.setName(tr("{name} (earlier)").format(name=old.name()))
     if earlier.children():
         earlier.removeCustomProperty(JOB_KEY)
-        earlier.setName(_unused(project.layerTreeRoot(), tr("{group} (earlier)").format(group=earlier.name())))
+        earlier.setName(_unused(project.layerTreeRoot(), tr("{name} (earlier)").format(name=earlier.name())))
     else:
         earlier.parent().removeChildNode(earlier)
 

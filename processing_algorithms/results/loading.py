@@ -47,7 +47,8 @@ def load_result(path: Path, project: QgsProject, job: str = "") -> QgsLayerTreeG
 
 def _layers_of(path: Path, origin: str) -> Iterator[tuple[QgsVectorLayer, Styles]]:
     for table, styles in read_styles(path).items():
-        if (layer := open_layer(path.resolve(), table)) is not None:
+        layer = open_layer(path.resolve(), table)
+        if layer is not None and (layer.featureCount() or styles.layer != "catchments"):
             layer.setName(_name(styles.layer, origin))
             yield layer, styles
 

@@ -169,8 +169,8 @@ def test_unloading_in_the_midst_of_work_leaves_nothing(town):
     assert {"Install missing packages", "Run the demo", "Manual"} <= {action.text() for action in menus()[0].actions()}
     choose("manual")
     pages = next(one for one in window.findChildren(QTextBrowser) if one.source().fileName() == "README.md")
-    pages.setSource(QUrl("docs/qgis.md"))
-    assert "The engine's Python" in pages.toPlainText()
+    pages.setSource(QUrl("docs/qgis.md#example-models"))
+    assert pages.textCursor().block().text() == "Example models" and pages.verticalScrollBar().value() > 0
     for action in menus()[0].actions():
         if action.isCheckable():  # a dock
             action.trigger()

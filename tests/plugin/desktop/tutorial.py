@@ -6,6 +6,7 @@ import runpy
 from pathlib import Path
 
 import processing
+import qgis.utils
 from dock import INVERT_DN, INVERT_UP, SIZE, open_dock, rows, select, type_in
 from first_run import choose, told
 from qgis.core import QgsProject
@@ -50,10 +51,9 @@ def show_only(result, scale=1.25, window=(1200, 720)):
 
 
 def submit(job, result, pictured=False, **parameters):
-    """Run a dialog on a result's pipes and manholes, and give its log."""
+    """Run a dialog on a result's pipes, which bring their manholes, and give its log."""
     dialog = processing.createAlgorithmDialog(f"stormgis:{job}")
-    network = {"PIPES": named(f"Pipes ({result})"), "MANHOLES": named(f"Manholes ({result})")}
-    dialog.setParameters({**network, **parameters})
+    dialog.setParameters({"PIPES": named(f"Pipes ({result})"), **parameters})
     if pictured:
         dialog.show()
         QTest.qWait(200)
@@ -94,8 +94,10 @@ def test_the_tutorial(town):
     picture("tutorial_demo", shaded=True)
     toolbox.hide()
 
-    quoted(submit("check", "demo"), "38 pipes")
-    quoted(submit("design", "demo", pictured=True, DEM=named("DEM"), RETURN_PERIOD=25), "38 pipes", "Cost")
+    quoted(submit("check", "demo"), "38 pipes", "39 manholes")
+    quoted(submit("design", "check", pictured=True, DEM=named("DEM"), RETURN_PERIOD=25), "38 pipes", "Cost")
+    shown = [layer.name() for layer in QgsProject.instance().layerTreeRoot().checkedLayers()]
+    assert {"Pipes (design)", "DEM"} <= set(shown) and not {"Pipes (demo)", "Pipes (check)"} & set(shown), shown
     pipes = show_only("design")
     pipes.styleManager().setCurrentStyle("Capacity")
     picture("tutorial_capacity")
@@ -108,6 +110,10 @@ def test_the_tutorial(town):
         type_in(dock, "P2", column, entry)
     dock.view.run.click()
     wait_for(lambda: dock.again is None)
+    assert named("Pipes (design)") is not pipes
+    assert "No check fails." in submit("report", "design", OUTPUT=str(Path("draft.html").resolve()))
+    assert "<title>Untitled:" in Path("draft.html").read_text("utf-8")
+    qgis.utils.plugins["processing"].resultsDock.hide()
     earlier = root.findGroup("Design storm sewer (earlier)")
     pipes.rollBack()
     QgsProject.instance().removeMapLayers(earlier.findLayerIds())

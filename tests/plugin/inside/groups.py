@@ -112,7 +112,7 @@ def test_a_second_run_replaces_the_first_but_not_the_users_work(town):
     # The result of a selection lacks the other pipes, which are nowhere else.
     newest("Pipes").selectByIds([1, 2])
     check({**SINKS, "PIPES": QgsProcessingFeatureSourceDefinition(newest("Pipes").id(), True)})
-    assert tree() == {TITLE: CHECKED, f"{TITLE} (earlier)": ["Pipes (check)"]}, tree()
+    assert tree() == {TITLE: CHECKED, f"{TITLE} (earlier)": ["Pipes (check) (earlier)"]}, tree()
     PROJECT.removeMapLayer(PROJECT.layerTreeRoot().children()[1].children()[0].layerId())
     PROJECT.layerTreeRoot().removeChildNode(PROJECT.layerTreeRoot().children()[1])
 
@@ -122,7 +122,7 @@ def test_a_second_run_replaces_the_first_but_not_the_users_work(town):
     newest("Issues").setName("Mine")
     whole = {**network(town), "OUTPUT": "whole.gpkg"}
     check(whole)
-    kept = {f"{TITLE} (earlier)": ["Mine", *CHECKED[1:]]}
+    kept = {f"{TITLE} (earlier)": ["Mine", *(f"{name} (earlier)" for name in CHECKED[1:])]}
     assert tree() == {TITLE: CHECKED, **kept}, tree()
 
     # The same file again shows its new features. A layer that was moved out stays.
