@@ -19,13 +19,14 @@ demo: $(VENV)
 	@echo
 	@echo "Drag demo/demo.gpkg into QGIS and add all its layers. The ground is demo/demo_dem.tif."
 
-test: lint scan qgis
-	$(BIN)/pytest -n 2
+test:
+	$(MAKE) --jobs 3 qgis lint scan
+	$(BIN)/pytest -n 2 --dist worksteal
 
 # QGIS 3.40, in a Debian 13 of its own.
 test-qgis-ltr: $(VENV)
 	@command -v debootstrap >/dev/null || { $(APT) debootstrap; }
-	$(SUDO) env PACKAGES="$(QGIS_PACKAGES)" tests/plugin/ltr.sh $(or $(ONLY),-n 2 tests/plugin tests/present/test_styles.py)
+	$(SUDO) env PACKAGES="$(QGIS_PACKAGES)" tests/plugin/ltr.sh $(or $(ONLY),-n 2 --dist worksteal tests/plugin tests/present/test_styles.py)
 
 bench: $(VENV) qgis
 	$(BIN)/pip install --quiet --editable ".[bench]"
