@@ -51,3 +51,19 @@ def solve(nodes, pipes, crs=METRES, **settings):
 
 def flagged(issues, code):
     return set(issues.feature[issues.code == code])
+
+
+# A reservoir and two junctions in a line, as layers and as a model.
+LINE = {"R": reservoir(50), "A": junction(500, demand=10, elevation=5), "B": junction(800, demand=5, elevation=8)}
+PIPES = [main("R", "A"), main("A", "B", 150)]
+SMALL = """[JUNCTIONS]
+A 5 10
+B 8 5
+[RESERVOIRS]
+R 50
+[PIPES]
+1 R A 500 200 100
+2 A B 300 150 100
+[OPTIONS]
+Units LPS
+"""

@@ -28,8 +28,8 @@ def with_defaults(call: Call) -> Call:
         # Or the run would make new structures at the pipes' ends, without their rims and loads.
         found[name.upper()] = points.id()
         call.feedback.pushInfo(tr("'{layer}' is used, as it belongs with the pipes.").format(layer=points.name()))
-    is_named = call.parameters.get("PROJECT") or any(row[0] == "project" for row in settings_of(pipes))
-    if "project" in offered and not is_named and _is_scratch(pipes):  # or its title would be the scratch file's
+    needs_title = "project" in offered and not call.parameters.get("PROJECT") and _is_scratch(pipes)
+    if needs_title and not any(row[0] == "project" for row in settings_of(pipes)):  # or it would be the scratch file's
         found["PROJECT"] = project.title() or project.baseName() or tr("Untitled")
     return replace(call, parameters={**call.parameters, **found})
 

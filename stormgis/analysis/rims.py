@@ -7,7 +7,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from ..arrays import Array, leader
+from ..arrays import Array, leader, mask_of
 from .grade import Grade
 from .major import Dual, Sharing
 
@@ -67,7 +67,7 @@ def surcharged(dual: Dual, tailwater: Array) -> Sharing:
         level = np.where(closed, np.maximum(level, pipes.invert_up), level)
         uneven = beside & (np.abs(needs - level) > CLOSE) & ((side != 0) | ~closed | (needs > level))
         shift = at_splits(uneven, needs - below, level - below, resistance + dual.resistance[main[pipes.up]])
-        moving = (change != 0) | np.isin(np.arange(size), pipes.up[shift != 0])
+        moving = (change != 0) | mask_of(pipes.up[shift != 0], size)
         if not moving.any():
             break
         side = np.where(side * (side + shift) < 0, 0, side + shift)

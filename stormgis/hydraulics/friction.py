@@ -16,6 +16,11 @@ VISCOSITY = 1.14e-6  # water at 15 °C, m²/s
 Formula = Callable[[Array, Array, Array], Array]
 
 
+def bore_velocity(flow: Array, diameter: Array) -> Array:
+    """Of a round pipe that runs full, in either direction."""
+    return np.asarray(np.abs(flow) / (np.pi / 4 * diameter**2))
+
+
 def velocity_head(velocity: Array) -> Array:
     return np.asarray(velocity * velocity / (2 * GRAVITY))
 

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import least
+from ..arrays import least, mask_of
 from ..files.swmm.engine import Peaks, simulate, solver
 from ..files.swmm.links import Links
 from ..files.swmm.writing import Draft, words
@@ -62,7 +62,7 @@ def _record(job: SewerRun, links: Links, peaks: Peaks) -> None:
     pipes, nodes, findings = job.network.pipes, job.network.nodes, job.findings
     pipes.q_sim, pipes.v_sim = peaks.flow, np.where(links.conduit, peaks.velocity, np.nan)
     # Where water is passed on at once, for lack of data below, the model computes no level.
-    blind = np.isin(np.arange(len(nodes)), pipes.up[links.skips]) & ~links.is_well
+    blind = mask_of(pipes.up[links.skips], len(nodes)) & ~links.is_well
     nodes.hgl_sim = np.where(blind | ~job.network.has_pipe, np.nan, peaks.level)
     columns = [peaks.flood_volume, peaks.flood_rate, peaks.flood_time]
     nodes.flood_vol, nodes.q_flood, nodes.flood_time = np.where(known(nodes.hgl_sim), columns, np.nan)

@@ -159,6 +159,8 @@ def _parted(links: Table, nodes: Table, which: Array, kind: str, closed: float =
 def _shut_at_full(mains: Mains, nodes: Table, findings: Findings) -> None:
     """An altitude valve sets the level at which the nearest tank is full, and EPANET then shuts off its inflow."""
     pipes, tanks = mains.pipes, mains.is_source & (nodes.kind == "tank")
+    if "altitude_valve" not in {*pipes.kind, *nodes.kind}:
+        return
     both = np.concatenate([pipes.up, pipes.dn]), np.concatenate([pipes.dn, pipes.up])
     _, link = spread(*both, np.tile(shapely.length(pipes.geometry) + STUB, 2), tanks)
     nearest = np.where(link >= 0, both[0][link], np.arange(len(nodes)))

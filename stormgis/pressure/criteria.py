@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,14 +35,19 @@ class Shape:
         result[at] = values
         return result[: self.count]
 
+    @cached_property
+    def _beyond(self) -> Array:
+        """The dead end of each open link."""
+        return dead_ends(*self._open()[1:], self.circuit.is_source)
+
+    @property
     def dead_ends(self) -> Array:
-        at, up, dn, length = self._open()
-        return self._own(at, dead_ends(up, dn, length, self.circuit.is_source))
+        return self._own(self._open()[0], self._beyond)
 
     def runs(self, small: Array) -> Array:
         """Of these pipes, where they are fed from both ends: the length from branch to branch."""
         at, up, dn, length = self._open()
-        looped = np.isnan(dead_ends(up, dn, length, self.circuit.is_source))
+        looped = np.isnan(self._beyond)
         degree = np.bincount(np.concatenate([up[looped], dn[looped]]), minlength=len(self.circuit.nodes))
         part = looped & np.append(small, True)[np.minimum(at, self.count)]
         return self._own(at[part], reach(up[part], dn[part], length[part], (degree != 2) | self.circuit.is_source))
@@ -66,7 +72,7 @@ def check_mains(mains: Mains, shape: Shape, settings: Settings, findings: Findin
 
     least, longest = least_size(pipes, settings), stepped(settings.max_run, size)
     findings.add("min_diameter", pipes, size < least - HAIR, value=size, limit=least)
-    pipes.dead_end = shape.dead_ends()
+    pipes.dead_end = shape.dead_ends
     over("max_dead_end", pipes.dead_end, stepped(settings.max_dead_end, size))
     over("max_run", shape.runs(np.isfinite(longest)), longest)
     findings.add(

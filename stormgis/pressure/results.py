@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array, total
+from ..arrays import Array, mask_of, total
+from ..hydraulics.friction import bore_velocity
 from ..network.findings import Findings
 from ..network.table import known
 from .cases import Cases, available, peaked
 from .circuit import IN_LINE
 from .epanet import weight
 from .network import Mains
-from .sizing import velocity
 from .solver import Solver, State
 
 AGREE = 0.05  # m: by which a head may differ from that of the model as EPANET runs it
@@ -43,7 +43,7 @@ class Results:
         return np.asarray(((state.head - self.circuit.nodes.elevation) * weight(self.settings))[self._nodes])
 
     def _velocity(self, state: State) -> Array:
-        speed = velocity(state.flow, self.solver.diameter)[self._pipes]
+        speed = bore_velocity(state.flow, self.solver.diameter)[self._pipes]
         return np.where(known(self.mains.pipes.diameter) & (self.mains.pipes.kind != "pump"), speed, np.nan)
 
     def record_days(self, model: State | None) -> Array:
@@ -94,8 +94,9 @@ class Results:
         pipes, nodes = self.mains.pipes, self.mains.nodes
         for at in range(1, len(cases)):
             progress(0.3 * at / len(cases))
-            name = nodes.id[cases[at].fire]
-            state = self._solve(cases[at].demand, f"with a fire at {name}")
+            case = cases[at]
+            name = nodes.id[case.fire]
+            state = self._solve(case.demand, f"with a fire at {name}")
             pressure = self._pressure(state)
             lower = known(pressure) & ~(pressure >= nodes.p_fire)
             nodes.p_fire[lower], nodes.fire_at[lower] = pressure[lower], name
@@ -118,9 +119,7 @@ class Results:
                 self.findings.add(code, self.mains.pipes, new[self._pipes], case=case, flow=state.flow[self._pipes])
                 owned, count = new & (links.owner >= 0), len(self.mains.nodes)
                 flow = total(links.owner[owned], state.flow[owned], count)
-                self.findings.add(
-                    code, self.mains.nodes, np.isin(np.arange(count), links.owner[owned]), case=case, flow=flow
-                )
+                self.findings.add(code, self.mains.nodes, mask_of(links.owner[owned], count), case=case, flow=flow)
 
     def check_supply(self) -> None:
         pipes, nodes, findings = self.mains.pipes, self.mains.nodes, self.findings
@@ -137,7 +136,7 @@ class Results:
         findings.add("loose_device", nodes, acts, kind=np.where(nodes.kind == "valve", "closed valve", nodes.kind))
         findings.add("unconnected", nodes, alone & ~draws & ~acts, load="")
         findings.add("dry", pipes, dry[pipes.up] & dry[pipes.dn], True, why="")
-        is_tap = np.isin(np.arange(len(nodes)), nodes.lead) & ~draws
+        is_tap = mask_of(nodes.lead, len(nodes)) & ~draws
         findings.add(
             "no_elevation", nodes, present & ~(dry | is_tap | self.mains.is_source) & np.isnan(nodes.elevation)
         )

@@ -10,6 +10,7 @@ from scipy.sparse import csr_matrix, identity
 from scipy.sparse.linalg import spsolve
 
 from ..arrays import Array, ratio, stepped, total
+from ..hydraulics.friction import bore_velocity
 from ..network.table import Table
 from ..spec.errors import InputError
 from .cases import Case, Cases
@@ -17,10 +18,6 @@ from .criteria import HAIR, Shape, least_size
 from .solver import Solver, State
 
 EFFORT = 5_000_000  # links times solutions, spent on taking back
-
-
-def velocity(flow: Array, diameter: Array) -> Array:
-    return np.asarray(np.abs(flow) / (np.pi / 4 * diameter**2))
 
 
 class Sizer:
@@ -32,7 +29,7 @@ class Sizer:
         self._sizes = np.unique(settings.diameters)
         rules = {
             "min_diameter": least_size(pipes, settings)[:, None] <= self._sizes + HAIR,
-            "max_dead_end": ~(shape.dead_ends()[:, None] > stepped(settings.max_dead_end, self._sizes)),
+            "max_dead_end": ~(shape.dead_ends[:, None] > stepped(settings.max_dead_end, self._sizes)),
             "max_run": ~(shape.runs(np.ones(len(pipes), bool))[:, None] > stepped(settings.max_run, self._sizes)),
         }
         if not rules["min_diameter"][self.free, -1].all():
@@ -84,7 +81,7 @@ class Sizer:
         state = self._solver.state(case.demand)
         self._solved += 1
         short = np.nan_to_num(case.least - state.head).clip(0)
-        fast = np.nan_to_num(velocity(state.flow, self._solver.diameter)[self.free]) / case.fastest
+        fast = np.nan_to_num(bore_velocity(state.flow, self._solver.diameter)[self.free]) / case.fastest
         nodes, pipes = self._excused.get(at, (slice(0), slice(0)))
         short[nodes], fast[pipes] = 0, 0
         return state, short, fast

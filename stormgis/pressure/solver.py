@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import Array
+from ..arrays import Array, mask_of
 from ..network.names import unused
 from ..spec.errors import InputError
 from ..spec.resolved import Settings
@@ -56,9 +56,7 @@ class Solver(Project):
         self._node_ids, self._link_ids = _legal(circuit.nodes.id, "N"), _legal(circuit.links.id, "P")
         for at in np.flatnonzero(circuit.fed & ~circuit.is_source).tolist():  # first, or sources are renumbered
             self._add_junction(at)
-        on_links = np.isin(
-            np.arange(len(self.node)), [circuit.links.up[circuit.joined], circuit.links.dn[circuit.joined]]
-        )
+        on_links = mask_of([circuit.links.up[circuit.joined], circuit.links.dn[circuit.joined]], len(self.node))
         for at in np.flatnonzero(circuit.is_source & on_links).tolist():
             self._add_source(at)
         for at in np.flatnonzero(circuit.joined).tolist():

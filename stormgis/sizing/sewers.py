@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..analysis.conduits import conduit_of
-from ..arrays import Array, least
+from ..arrays import Array, least, mask_of
 from ..hydraulics.cleansing import slope_for_shear, slope_for_velocity
 from ..hydraulics.conduit import Conduit
 from ..hydraulics.friction import WATER_WEIGHT
@@ -84,4 +84,4 @@ def _check_cleansing(network: Network, settings: Settings, findings: Findings) -
     own = settings.but(cleansing="velocity") if settings.cleansing == "full" else settings
     silts = (slope < cleansing_slope(conduit, flow, own) * (1 - SLACK)) | (~np.isnan(slope) & (flow == 0))
     heads = np.bincount(pipes.dn, minlength=len(nodes))[pipes.up] == 0
-    findings.add("flushing", nodes, np.isin(np.arange(len(nodes)), pipes.up[heads & silts]))
+    findings.add("flushing", nodes, mask_of(pipes.up[heads & silts], len(nodes)))

@@ -4,15 +4,13 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
-from mains import KPA, MODELS, drawn, flagged, flow_for, indexed, junction, loss, main, reservoir, solve
+from mains import KPA, LINE, MODELS, PIPES, drawn, flagged, flow_for, indexed, junction, loss, main, reservoir, solve
 from networks import FEET, METRES, ORIGINS, save_dem
 from pytest import approx
 
 import stormgis
 from stormgis import InputError
 
-LINE = {"R": reservoir(50), "A": junction(500, demand=10, elevation=5), "B": junction(800, demand=5, elevation=8)}
-PIPES = [main("R", "A"), main("A", "B", 150)]
 CLOSE = 0.005  # m
 
 

@@ -5,29 +5,16 @@ import re
 import geopandas as gpd
 import numpy as np
 import pytest
-from mains import KPA, drawn, flagged, flow_for, indexed, junction, loss, main, reservoir, solve
+from mains import KPA, LINE, PIPES, SMALL, drawn, flagged, flow_for, indexed, junction, loss, main, reservoir, solve
 from pytest import approx
 
 import stormgis
 
-LINE = {"R": reservoir(50), "A": junction(500, demand=10, elevation=5), "B": junction(800, demand=5, elevation=8)}
-PIPES = [main("R", "A"), main("A", "B", 150)]
-MODEL = """[JUNCTIONS]
-A 5 10
-B 8 5
-[RESERVOIRS]
-R 50
-[PIPES]
-1 R A 500 200 100
-2 A B 300 150 100
-[OPTIONS]
-Units LPS
-"""
 AT_B = 50 - loss(15, 500, 200) - loss(5, 300, 150)
 
 
 def modelled(folder, extra, **settings):
-    (folder / "m.inp").write_text(MODEL + extra)
+    (folder / "m.inp").write_text(SMALL + extra)
     return indexed(stormgis.water(folder / "m.inp", profiles=False, **settings))
 
 

@@ -2,25 +2,13 @@
 
 import numpy as np
 import pytest
-from mains import MODELS, flagged, indexed, junction, main, reservoir, solve, wntr
+from mains import MODELS, SMALL, flagged, indexed, junction, main, reservoir, solve, wntr
 from pytest import approx
 
 import stormgis
 from stormgis import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:wntr")
-
-SMALL = """[JUNCTIONS]
-A 5 10
-B 8 5
-[RESERVOIRS]
-R 50
-[PIPES]
-1 R A 500 200 100
-2 A B 300 150 100
-[OPTIONS]
-Units LPS
-"""
 
 
 def at_time_zero(path, folder):

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ...arrays import Array
+from ...hydraulics.friction import bore_velocity
 from ...hydraulics.loops import FORMS, Mesh, Step
 from ...spec.calculators import CALCULATORS
 from ...spec.errors import InputError
@@ -106,7 +107,7 @@ def hardy_cross(given: Given) -> Results:
         settled = all(abs(step.correction) <= given.tolerance * max(np.abs(step.flow).min(), small) for step in steps)
     final = mesh.balanced(flow)
     heads, error, most = mesh.heads(final), np.abs(flow - final).max(), np.abs(final).max()
-    demand, velocity = mesh.inflow @ final, np.abs(final) / (np.pi / 4 * sketch.diameter**2)
+    demand, velocity = mesh.inflow @ final, bore_velocity(final, sketch.diameter)
     notes = (
         (not settled or error > given.tolerance * most > 0)
         and f"The trials end {given.units.show(error, 'water_flow')} from balance. Use the balanced flows.",

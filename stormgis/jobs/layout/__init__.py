@@ -7,7 +7,7 @@ import logging
 import numpy as np
 import shapely
 
-from ...arrays import Array
+from ...arrays import Array, mask_of
 from ...files.standards import BY_USER
 from ...network.graph import reachable
 from ...planning.noding import Streets, node_streets
@@ -121,17 +121,17 @@ def _report_crossings(job: SewerRun, streets: Streets) -> None:
     index = shapely.STRtree(pipes.geometry)
     for code, xy in (("overpass", streets.marked), ("assumed_overpass", streets.unshared)):
         nearest = index.query_nearest(shapely.points(xy), all_matches=False)[1]
-        job.findings.add(code, pipes, np.isin(np.arange(len(pipes)), nearest))
+        job.findings.add(code, pipes, mask_of(nearest, len(pipes)))
     nodes = job.network.nodes
     at = shapely.STRtree(nodes.geometry).query_nearest(shapely.points(streets.assumed), all_matches=False)[1]
-    job.findings.add("assumed_junction", nodes, np.isin(np.arange(len(nodes)), at))
+    job.findings.add("assumed_junction", nodes, mask_of(at, len(nodes)))
 
 
 def _report_gravity(job: SewerRun, tree: Tree, too_deep: Array | None) -> None:
     """A trial design knows better than the estimate, which takes every pipe to be of the smallest size."""
     pipes, stranded = job.network.pipes, tree.shortfall > 0
     if too_deep is not None:
-        stranded &= reachable(tree.dn, tree.up, np.isin(np.arange(len(tree.xy)), tree.up[too_deep]))[tree.up]
+        stranded &= reachable(tree.dn, tree.up, mask_of(tree.up[too_deep], len(tree.xy)))[tree.up]
         job.findings.add("deep_route", pipes, (too_deep & ~stranded)[pipes.row] & (not job.settings.lift_stations))
     code = "needs_lift" if job.settings.lift_stations else "no_gravity"
     job.findings.add(code, pipes, stranded[pipes.row], short=tree.shortfall[pipes.row], limit=job.settings.max_depth)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...analysis.station import Route, Station
 from ...analysis.surface import Surface
-from ...arrays import Array
+from ...arrays import Array, mask_of
 from ...files.output import staged
 from ...files.pump_curves import Curves, key, read_curves
 from ...hydraulics.pumps import Main, Pump
@@ -74,7 +74,7 @@ def run(request: Request) -> Result:
 
 def _fill(job: SewerRun, curves: Curves | None) -> None:
     settings, pipes, nodes = job.settings, job.network.pipes, job.network.nodes
-    is_pump = np.isin(np.arange(len(nodes)), pipes.pump)
+    is_pump = mask_of(pipes.pump, len(nodes))
     for name in _FILLED:
         if getattr(settings, name) is not None:
             nodes.derive(name, getattr(settings, name), is_pump)

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ...analysis.station import Station
-from ...arrays import Array, least
+from ...arrays import Array, least, mask_of
 from ...hydraulics.friction import velocity_head
 from ...hydraulics.pumps import Duty, air_pressure, input_power, npsh_available, vapour_pressure, well_volume
 from ...network.findings import Findings
@@ -128,7 +128,7 @@ class _Results:
         (up, down), velocity = station.grade(flow), main.velocity(flow)
         head, first, last = velocity_head(velocity), station.invert[ground.first], station.invert[ground.last]
         cover = least(ground.pipe, ground.level - station.crown, len(own)) - station.route.wall
-        is_own = np.isin(np.arange(len(pipes)), own)
+        is_own = mask_of(own, len(pipes))
         was_sized = np.isnan(pipes.diameter[own])
         # A size that no flow has tested is no result.
         size = np.where(was_sized & np.isnan(station.flows).all(), np.nan, main.diameter)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from ...arrays import Array, ratio
+from ...arrays import Array, mask_of, ratio
 from ...hydrology.travel import faa_time, gutter_velocity, kirpich_time, shallow_velocity, sheet_time
 from ...network.table import Table
 from ...spec.errors import InputError
@@ -62,7 +62,7 @@ def flow_paths(job: SewerRun, land: Table, outlet: Array, town: Town, cell: floa
         for at, part in enumerate(PARTS):
             for prefix, values in (("l", parts.length), ("s", slopes), ("t", times)):
                 paths.columns[f"{prefix}_{part}"] = np.where(parts.length[at] > 0, values[at], np.nan)
-    raised = np.isin(np.arange(len(nodes)), node[flat & ~np.isnan(paths.inlet_time)])
+    raised = mask_of(node[flat & ~np.isnan(paths.inlet_time)], len(nodes))
     job.findings.add("flat_path", nodes, raised & ~nodes.is_given("inlet_time"), slope=LEAST_SLOPE)
     return paths
 

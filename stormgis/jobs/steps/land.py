@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from ...arrays import Array
+from ...arrays import Array, mask_of
 from ...files.layers import Source, read_layer
 from ...network.table import Table
 from ...spec.errors import InputError
@@ -107,7 +107,7 @@ def share_land(job: SewerRun, wanting: Array, served: Array, drawn: Array) -> Ta
 
 def _of_all(some: Array, marked: Array) -> Array:
     """A mask of some structures, as a mask of all."""
-    return np.isin(np.arange(len(some)), np.flatnonzero(some)[marked])
+    return mask_of(np.flatnonzero(some)[marked], len(some))
 
 
 def _give(job: SewerRun, wanting: Array, area: Array, polygons: Array, source: str) -> Table:

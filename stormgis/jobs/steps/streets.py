@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from ...analysis.bypass import Streets
-from ...arrays import Array, codes, leader, only
+from ...arrays import Array, codes, leader, mask_of, only
 from ...hydraulics.gutters import Gutter
 from ...hydraulics.inlets import Inlets
 from ...network.graph import pieces
@@ -186,7 +186,7 @@ def _cut_circles(nodes: Table, to: Array, source: Array, route: Array) -> None:
         )
     cut = ours[ours >= 0]
     to[cut], route[cut] = -1, None
-    nodes.put("bypass_to", NOWHERE, np.isin(np.arange(len(to)), cut) & (source == "dem"))
+    nodes.put("bypass_to", NOWHERE, mask_of(cut, len(to)) & (source == "dem"))
 
 
 def _gutter(job: SewerRun) -> Gutter:

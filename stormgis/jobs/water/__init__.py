@@ -7,7 +7,7 @@ import os
 import numpy as np
 
 from ...analysis.conduits import material_named
-from ...arrays import Array
+from ...arrays import Array, mask_of
 from ...files.epanet import resized
 from ...files.pump_curves import Curves, key, read_curves
 from ...files.water import text_of
@@ -114,10 +114,10 @@ def _to_size(job: WaterRun) -> Array:
 def _size(job: WaterRun, sizer: Sizer, cases: Cases) -> None:
     pipes, sizes = job.mains.pipes, job.settings.diameters
     progress(0.3, "Sizing the pipes")
-    free, had_sizes = np.isin(np.arange(len(pipes)), sizer.free), pipes.is_given("diameter")[job.mains.is_pipe].any()
+    free, had_sizes = mask_of(sizer.free, len(pipes)), pipes.is_given("diameter")[job.mains.is_pipe].any()
     job.findings.add("sizing_cut_short", pipes, free & (not sizer.size(cases)))
     for table, at in zip((job.mains.nodes, pipes), sizer.beyond_cure()):
-        job.findings.add("beyond_sizing", table, np.isin(np.arange(len(table)), at), size=float(max(sizes)))
+        job.findings.add("beyond_sizing", table, mask_of(at, len(table)), size=float(max(sizes)))
     pipes.put("diameter", sizer.apply()[: len(pipes)], free)
     pipes.governs[:] = ""
     pipes.governs[sizer.free] = sizer.governs
@@ -130,7 +130,7 @@ def _fire_nodes(job: WaterRun, solver: Solver) -> Array:
     if asked.lower() in ("all", "none"):
         return np.asarray(able & np.isin(nodes.kind, ("junction", "hydrant")) & (asked.lower() == "all"))
     if asked:
-        return np.asarray(able & np.isin(np.arange(len(nodes)), job.nodes_named("fire_nodes")))
+        return np.asarray(able & mask_of(job.nodes_named("fire_nodes"), len(nodes)))
     marked = (nodes.kind == "hydrant") | (nodes.is_given("fire_flow") & (nodes.fire_flow > 0)) | known(nodes.floor_area)
     if marked.any():
         return np.asarray(able & marked)
@@ -138,7 +138,7 @@ def _fire_nodes(job: WaterRun, solver: Solver) -> Array:
     draws = able & (nodes.kind == "junction") & (nodes.average > 0)
     pressure = np.where(draws if draws.any() else able & (nodes.kind == "junction"), heads - nodes.elevation, np.nan)
     weakest = np.argsort(pressure, kind="stable")[: max(TRIALS // len(job.mains.pipes), 10)]
-    tried = np.isin(np.arange(len(nodes)), weakest) & known(pressure)
+    tried = mask_of(weakest, len(nodes)) & known(pressure)
     job.findings.add("no_hydrants", nodes, tried)
     return np.asarray(tried)
 

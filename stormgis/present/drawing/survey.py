@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...arrays import Array
+from ...arrays import Array, mask_of
 from ...network.plane import Plane
 from ...spec.fields import LAYERS
 from ...spec.units import Units
@@ -83,7 +83,7 @@ class Survey:
     def along(self, shapes: Array) -> Array:
         """Whether each pipe's middle lies on one of these lines, to a tenth of a metre."""
         middles = shapely.line_interpolate_point(self.pipes.geometry, 0.5, normalized=True)
-        return np.isin(np.arange(len(middles)), shapely.STRtree(shapes).query(middles, "dwithin", 0.1)[0])
+        return mask_of(shapely.STRtree(shapes).query(middles, "dwithin", 0.1)[0], len(middles))
 
     def curve(self, kind: str, pipe: int) -> Array | None:
         """Rows of distance along the pipe and level, taken back out of the canvas profile by its frame."""
