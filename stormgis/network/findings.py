@@ -18,7 +18,7 @@ from ..spec.wording import agreed
 from .table import Table
 
 _NOUNS = {"pipes": "Pipe", "manholes": "Structure", "catchments": "Catchment", "mains": "Pipe", "nodes": "Node"}
-_STATUSES = {"warning": "warning", "error": "fail", "no_data": "no_data"}  # each wins over those before it
+_STATUSES = {"unchecked": "warning", "warning": "warning", "error": "fail", "no_data": "no_data"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Findings:
     def __init__(self, units: Units) -> None:
         self.units = units
         self._entries: list[_Entry] = []
+        self._unchecked: list[tuple[str, str, Array]] = []
         self._excused: dict[tuple[str, str], Array] = {}
 
     def excuse(self, codes: Iterable[str], table: Table, where: Array) -> None:
@@ -60,6 +61,19 @@ class Findings:
         causes[~single] = self._filled(agreed(finding.cause, 2), values, at[~single])
         self._entries.append(_Entry(finding, table.name, table.key[where], table.key[at], causes.tolist()))
 
+    def not_checked(self, criterion: str, table: Table, where: Array, cause: str = "", **values: Any) -> None:
+        """Record that a criterion applies to these features, and could not be evaluated.
+
+        `criterion` is the code of the finding that breaking it would give. `cause` is the code of a finding that says
+        what to supply, with its `values`. Without one, the cause is found from what each feature lacks.
+        """
+        if (criterion, table.name) in self._excused:
+            where = where & ~np.isin(table.key, self._excused[criterion, table.name])
+        if where.any():
+            self._unchecked.append((criterion, table.name, table.key[where]))
+            if cause:
+                self.add(cause, table, where, **values)
+
     def _filled(self, template: str, values: dict[str, Any], at: Array) -> list[str]:
         """The template, with the values of each feature."""
         texts = [""] * len(at)
@@ -81,7 +95,13 @@ class Findings:
                 hit = np.isin(table.key, np.concatenate([e.flagged for e in entries if e.finding.code == code]))
                 status[hit] = word
                 flags[hit] = [f"{code},{others}" if others else code for others in flags[hit]]
-        table.status, table.flags = status, flags
+        unchecked = np.full(len(table), "", object)
+        for criterion in sorted({code for code, layer, _ in self._unchecked if layer == table.name}):
+            keys = [keys for code, layer, keys in self._unchecked if (code, layer) == (criterion, table.name)]
+            hit = np.isin(table.key, np.concatenate(keys))
+            unchecked[hit] = [f"{others},{criterion}" if others else criterion for others in unchecked[hit]]
+        status[(status == "ok") & (unchecked != "")] = "warning"
+        table.status, table.flags, table.unchecked = status, flags, unchecked
 
     def issues(self, tables: dict[str, Table]) -> Table:
         """A point for each finding, the most severe first."""

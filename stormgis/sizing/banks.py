@@ -8,10 +8,11 @@ from ..analysis.conduits import Materials, entrances, is_ditch
 from ..arrays import Array
 from ..hydraulics.channel import least_lining
 from ..network.findings import Findings
+from ..network.limits import Limits
 from ..network.model import Network
 from ..spec.fields import LININGS
 from ..spec.resolved import Settings
-from .criteria import SURVEY, Limits
+from .criteria import SURVEY
 
 
 def check_ditches(network: Network, settings: Settings, findings: Findings) -> None:

@@ -2,34 +2,19 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
 from ..analysis.conduits import Materials, conduit_of, entrances, is_ditch, missing_size
 from ..analysis.stream import METHOD_NAMES, loss_methods
 from ..arrays import Array, greatest, least, stepped, total
 from ..network.findings import Findings
+from ..network.limits import SLACK, Limits
 from ..network.model import Network
 from ..network.table import Table
 from ..spec.resolved import Settings
 
-SLACK = 1e-6  # of rounding, in metres or as a share of the limit
 SURVEY = 0.005  # m: a smaller step between inverts is the rounding of a survey
 VERTICAL = 0.5  # a steeper slope is more often a slip in the data than a real pipe: our own limit
-
-
-class Limits:
-    """Reports each feature of a table whose value is beyond a limit."""
-
-    def __init__(self, table: Table, findings: Findings) -> None:
-        self._add = partial(findings.add, table=table)
-
-    def under(self, code: str, value: Array, limit: Array | float, quiet: Array | bool = False) -> None:
-        self._add(code, where=value < limit - SLACK * np.abs(limit) - 1e-9, quiet=quiet, value=value, limit=limit)
-
-    def over(self, code: str, value: Array, limit: Array | float, quiet: Array | bool = False) -> None:
-        self._add(code, where=value > limit * (1 + SLACK), quiet=quiet, value=value, limit=limit)
 
 
 def measure_levels(network: Network) -> Array:

@@ -12,10 +12,11 @@ from ..analysis.solve import Solution
 from ..arrays import Array, greatest, least
 from ..hydraulics.culvert import inlet_control
 from ..network.graph import reachable
+from ..network.limits import SLACK
 from ..network.table import Table
 from ..spec.resolved import Settings
 from .brief import Brief, Options
-from .criteria import SLACK, SURVEY
+from .criteria import SURVEY
 
 if TYPE_CHECKING:
     from .laying import Laying

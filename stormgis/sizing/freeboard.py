@@ -6,7 +6,7 @@ import numpy as np
 
 from ..analysis.solve import Solution
 from ..arrays import Array
-from .criteria import SLACK
+from ..network.limits import SLACK
 from .laying import Laying
 from .needs import Needs, needs
 from .passing import room_to_grow

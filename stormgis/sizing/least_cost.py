@@ -13,8 +13,8 @@ from ..analysis.solve import Solution, Storms, solve
 from ..arrays import Array, ratio, total
 from ..hydraulics.friction import velocity_head
 from ..network.graph import pieces, reachable
+from ..network.limits import SLACK
 from .costs import Costing
-from .criteria import SLACK
 from .design import adopt
 from .drops import loss_drops
 from .freeboard import SPARE, enlarged

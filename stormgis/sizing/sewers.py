@@ -11,9 +11,9 @@ from ..hydraulics.conduit import Conduit
 from ..hydraulics.friction import WATER_WEIGHT
 from ..network.findings import Findings
 from ..network.ground import Ground
+from ..network.limits import SLACK, Limits
 from ..network.model import Network
 from ..spec.resolved import Settings
-from .criteria import SLACK, Limits
 
 _DAILY = {"minimum": "q_min", "average": "q_average", "peak": "q_peak"}
 

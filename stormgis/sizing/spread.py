@@ -11,9 +11,9 @@ from ..arrays import Array, greatest, ratio, stepped
 from ..hydraulics.inlets import Inlets
 from ..hydraulics.sags import flanking_distance
 from ..network.findings import Findings
+from ..network.limits import Limits
 from ..network.table import Table
 from ..spec.resolved import Settings
-from .criteria import Limits
 
 LAST_CAPTURE = 0.9  # of its flow, by an inlet whose bypass no next one is known to take: our own limit
 ROUNDING = 1e-6

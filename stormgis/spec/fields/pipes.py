@@ -36,6 +36,7 @@ PIPES = (
     STANDS_FOR,
     computed("slope", "Slope", "Fall over length."),
     computed("cover", "Least cover", "The least along the pipe, down to its crown plus `wall`.", "length"),
+    computed("sum_area", "Area upstream", "All that drains to the upstream end.", "area"),
     computed("sum_ca", "ΣCA", "At the upstream end.", "area"),
     computed("tc", "Time of concentration", "At the upstream end, and no less than `min_tc`.", "time"),
     computed("intensity", "Intensity", "At `tc`.", "intensity"),

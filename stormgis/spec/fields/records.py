@@ -64,6 +64,8 @@ def computed(name: str, label: str, help: str, quantity: str = "", rare: bool = 
 VERDICT = (
     Field("status", "Status", "The worst of this feature's findings.", "text", choices=STATUSES),
     Field("flags", "Flags", "The code of each warning and broken criterion, separated by commas.", "text"),
+    Field("unchecked", "Not checked", "The criteria that apply and could not be evaluated. With any, it is not `ok`.",
+          "text"),
     Field("derived", "Filled in", "The values that StormGIS filled in, and the units, as JSON.", "text"),
 )
 

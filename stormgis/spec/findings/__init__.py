@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from . import data, loads, models, pumps, sewers, streets, water
+from . import checks, data, ditches, flows, loads, models, pumps, sanitary, sewers, streets, water
 from .records import Finding
 
 __all__ = ["FINDINGS", "Finding", "worded"]
@@ -13,8 +13,9 @@ _GROUPS = (
     data.VALUES,
     loads.RUNOFF,
     sewers.CRITERIA,
-    sewers.FLOW,
-    sewers.SEWERS,
+    ditches.DITCHES,
+    flows.FLOW,
+    sanitary.SEWERS,
     streets.STREETS,
     pumps.PUMPS,
     sewers.LAYOUT,
@@ -22,6 +23,7 @@ _GROUPS = (
     models.MODEL,
     models.IMPORTED,
     water.WATER,
+    checks.UNCHECKED,
 )
 FINDINGS = {finding.code: finding for group in _GROUPS for finding in group}
 

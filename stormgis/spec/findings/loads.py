@@ -63,7 +63,5 @@ RUNOFF = (
     F("idf_range", "warning", "Beyond the rainfall table",
       "{count} [pipe has|pipes have] a time of concentration outside the table's {low:time} to {high:time}, and "
       "[its|their] intensity is extrapolated", "Extend the table, or raise `min_tc`.", True),
-    F("partial_area", "info", "Part of the area governs",
-      "a shorter storm on part of its area gives the greater flow, {flow:flow}", "No action is needed."),
 )
 # fmt: on

@@ -11,6 +11,7 @@ class Finding:
     `[pipe has|pipes have]` agrees with `{number}`, or else with `{count}`, the features that have the finding.
 
     `effect` is `error`, `warning`, `info`, or `no_data` for a warning that leaves the feature without results.
+    `unchecked` is a warning that says why a criterion could not be evaluated, and what to supply.
     A finding that is reported `once` gets one point for all the features that it concerns.
     """
 
@@ -23,4 +24,4 @@ class Finding:
 
     @property
     def severity(self) -> str:
-        return "warning" if self.effect == "no_data" else self.effect
+        return "warning" if self.effect in ("no_data", "unchecked") else self.effect

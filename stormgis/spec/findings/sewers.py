@@ -1,4 +1,4 @@
-"""The criteria, flows, layout and costs of gravity sewers."""
+"""The criteria, layout and costs of gravity sewers."""
 
 from .records import Finding as F
 
@@ -60,72 +60,9 @@ CRITERIA = (
       "Enlarge the pipes below it, or lower the tailwater."),
     F("freeboard", "error", "Too little freeboard", "its freeboard is {value:length}, under {limit:length}",
       "Enlarge the pipes below it, or lower the tailwater."),
-    F("channel_freeboard", "error", "Channel too full", "its freeboard is {value:length}, under {limit:length}",
-      "Deepen or widen it."),
-    F("min_channel_depth", "error", "Ditch too shallow", "it is {value:length} deep, under {limit:length}",
-      "Deepen it."),
-    F("max_channel_depth", "warning", "Ditch too deep", "it is {value:length} deep, over {limit:length}",
-      "Give it a wider bed, fence it, or pipe it."),
-    F("min_channel_slope", "error", "Ditch too flat", "its grade is {value:}, under {limit:}", "Steepen it."),
-    F("min_side_slope", "error", "Side too steep", "its side slopes at {value:} to 1, steeper than {limit:} to 1",
-      "Raise its `side_slope`."),
-    F("min_far_slope", "error", "Far side too steep",
-      "its far side slopes at {value:} to 1, steeper than {limit:} to 1", "Raise its `far_slope`."),
-    F("raised_bank", "warning", "Bank above the ground", "its bank stands {value:length} above the ground",
-      "Build the bank up, widen the bed, or lower the fixed level below it."),
-    F("below_stream", "error", "Bed below the stream's", "it ends {value:length} below the invert of its outfall",
-      "Raise its bed, or take it to a lower outfall."),
-    F("lining", "warning", "Ditch needs a lining", "it runs at {value:velocity}, which needs {lining}",
-      "Line it and fill `material`, or flatten or widen it."),
-    F("min_culvert", "error", "Culvert too small", "it is {value:size}, under {limit:size}", "Enlarge it."),
-    F("max_headwater", "error", "Headwater too deep", "its headwater is {value:} times its rise, over {limit:}",
-      "Enlarge it, add a barrel, or lower the water below it."),
-    F("entrance_shape", "warning", "Entrance of another shape",
-      "its headwater rests on the constants of a {shape} culvert, which it is not", "Check `entrance` and `shape`."),
     F("loss_velocity", "warning", "Losses left out",
       "it runs at {value:velocity}, over the {limit:velocity} at which structure losses matter",
       "Choose a `loss_method`."),
-)
-
-FLOW = (
-    F("no_data", "no_data", "Size or inverts missing",
-      "it has no {missing}. Flow passes through it, and levels above it assume a free outlet",
-      "Fill the missing fields."),
-    F("undesigned", "no_data", "No sizes or inverts",
-      "[The pipe has neither a size nor|None of the {count} pipes has a size or] an invert",
-      "Run `design`, or name their columns with `--field`.", True),
-    F("assumed_level", "warning", "Level rests on an assumption",
-      "the levels of {count} [pipe|pipes] assume a free outlet into a pipe that lacks data",
-      "Fill in the `no_data` pipes downstream.", True),
-    F("reversed_flow", "warning", "Flow runs backwards", "{flow:flow} runs from its `to_id` to its `from_id`",
-      "Check the levels at both ends."),
-    F("unbalanced", "error", "Flow split not solved",
-      "the levels that its outgoing pipes need differ by {gap:length}, so the flows below it are approximate",
-      "Check the inverts here, or try `profile_method = gvf` with another `loss_method`."),
-)
-
-SEWERS = (
-    F("storm_limits", "warning", "Limits for storm sewers",
-      "The standard {standard} has no limits for a {system} system, so those for storm sewers are used: {limits}",
-      "Set each of these, or choose `generic` or a standard for this system.", True),
-    F("cleansing", "error", "Not self-cleansing", "its slope is {value}, and it needs {limit} at its daily flow",
-      "Steepen it, or use a smaller pipe."),
-    F("daily_velocity", "warning", "Slow at the daily flow", "it runs at {value:velocity}, under {limit:velocity}",
-      "Steepen it, or plan to flush it."),
-    F("flushing", "info", "Flushing manhole", "it heads a pipe whose own flow does not cleanse it",
-      "Detail it as a flushing manhole."),
-    F("basement", "error", "Too high for basements", "its crown is {value:length} too high to serve them",
-      "Lower the pipe, or pump those basements."),
-    F("siphon_velocity", "warning", "Siphon too slow", "one barrel runs at {value:velocity}, under {limit:velocity}",
-      "Use a smaller first barrel, or plan to flush it."),
-    F("min_main_velocity", "warning", "Force main too slow", "it runs at {value:velocity}, under {limit:velocity}",
-      "Raise `pump_rate`, or use a smaller main."),
-    F("max_main_velocity", "error", "Force main too fast", "it runs at {value:velocity}, over {limit:velocity}",
-      "Use a larger main."),
-    F("lift_station", "warning", "Lift station placed", "it pumps {flow:flow} up {lift:length}",
-      "Detail the station, or raise `max_depth`."),
-    F("pump_rate", "error", "Pump too small", "it pumps {limit:flow}, and {value:flow} arrives at the peak",
-      "Raise `pump_rate`."),
 )
 
 LAYOUT = (

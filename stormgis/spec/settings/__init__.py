@@ -1,7 +1,9 @@
 """Every setting. Its default value is in `standards/generic.toml`, with the source of that value."""
 
 from .common import DATA, DRAWING, OUTPUT, REPORT, TITLES
+from .ditches import DITCHES
 from .flows import GROWTH, LOADS, RAIN, RUNOFF, SEWAGE, STORM
+from .grade import AGREEMENT, GRADE
 from .pressure import DEMAND, PRESSED, PUMP, SUPPLY
 from .records import (
     BENCHES,
@@ -15,7 +17,8 @@ from .records import (
     SYSTEMS,
     Setting,
 )
-from .sewers import AGREEMENT, COST, CRITERIA, DITCHES, FRICTION, GRADE, LAYOUT, RENEWAL, SEWER, SIZING
+from .sanitary import SEWER
+from .sewers import COST, CRITERIA, FRICTION, LAYOUT, RENEWAL, SIZING
 from .streets import CAPTURE, MAJOR, SPREAD, STREET
 
 __all__ = [

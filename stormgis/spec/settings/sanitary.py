@@ -1,0 +1,17 @@
+"""Settings of what sanitary and combined sewers must also meet."""
+
+from .records import Setting, choice, length
+
+# fmt: off
+SEWER = (
+    choice("cleansing", "Self-cleansing", "`min_velocity` at full bore, or at the daily flow; the shear of that "
+           "full-bore velocity at the daily flow; or `min_shear` there.", "full", "velocity", "equal", "tractive"),
+    choice("cleansing_flow", "Daily flow", "The dry-weather flow that must cleanse a pipe.",
+           "peak", "average", "minimum"),
+    Setting("min_shear", "Least tractive stress", "For `tractive`.", quantity="shear", low=0.01, high=100),
+    Setting("daily_velocity", "Daily velocity", "A pipe that is slower at the daily flow gets a warning.",
+            quantity="velocity", high=10),
+    length("basement_depth", "Depth of basements", "From the ground to the floors that every pipe must serve.", 30),
+    length("basement_drop", "Drop from a basement", "From its floor to the sewer's crown.", 10),
+)
+# fmt: on
