@@ -27,21 +27,27 @@ def check_ditches(network: Network, settings: Settings, findings: Findings) -> N
 
 def _check_sections(network: Network, ditch: Array, settings: Settings, findings: Findings) -> None:
     pipes, nodes, limits = network.pipes, network.nodes, Limits(network.pipes, findings)
-    depth, slope = np.where(ditch, [pipes.diameter, pipes.slope], np.nan)
+    depth, slope = pipes.diameter, pipes.slope
     shallowest, deepest = network.ground.height_over(pipes.invert_up, pipes.invert_dn)
     dug = ditch & pipes.is_filled("diameter")
-    limits.under("min_channel_depth", depth, settings.min_channel_depth)
-    limits.over("max_channel_depth", np.where(dug, np.fmax(depth, deepest), depth), settings.max_channel_depth)
-    limits.over("raised_bank", np.where(dug, depth - shallowest, np.nan), SURVEY)
-    limits.under("min_channel_slope", slope, settings.min_channel_slope, slope <= 0)
 
-    near = np.where(ditch, np.where(pipes.shape == "rectangular", 0.0, pipes.side_slope), np.nan)
+    def at_least(code: str, value: Array, quiet: Array | bool = False) -> None:
+        limit = settings.values[code]
+        limits.under(code, value, limit, quiet, applies=ditch & (limit > 0))
+
+    at_least("min_channel_depth", depth)
+    below_ground = np.where(dug, np.fmax(depth, deepest), depth)
+    limits.over("max_channel_depth", below_ground, settings.max_channel_depth, applies=ditch)
+    limits.over("raised_bank", depth - shallowest, SURVEY, applies=dug)
+    at_least("min_channel_slope", slope, slope <= 0)
+
+    near = np.where(pipes.shape == "rectangular", 0.0, pipes.side_slope)
     far = np.where((near > 0) & ~np.isnan(pipes.far_slope), pipes.far_slope, near)
-    limits.under("min_side_slope", near, settings.min_side_slope)
-    limits.under("min_far_slope", far, settings.min_far_slope, (far == near) & (near < settings.min_side_slope))
+    at_least("min_side_slope", near)
+    at_least("min_far_slope", far, (far == near) & (near < settings.min_side_slope))
 
-    stream_bed = np.where(network.is_outfall & nodes.is_given("invert"), nodes.invert, np.nan)[pipes.dn]
-    limits.over("below_stream", np.where(ditch, stream_bed - pipes.invert_dn, np.nan), SURVEY)
+    at_stream = (network.is_outfall & nodes.is_given("invert"))[pipes.dn]
+    limits.over("below_stream", nodes.invert[pipes.dn] - pipes.invert_dn, SURVEY, applies=ditch & at_stream)
 
 
 def _check_water(network: Network, ditch: Array, settings: Settings, findings: Findings) -> None:
@@ -49,8 +55,8 @@ def _check_water(network: Network, ditch: Array, settings: Settings, findings: F
     bank = np.array([pipes.invert_up, pipes.invert_dn]) + pipes.diameter
     # Where a designed ditch lies in a cutting, its sides go on up to the ground.
     bank = np.where(pipes.is_filled("diameter"), np.fmax(bank, network.nodes.rim[[pipes.up, pipes.dn]]), bank)
-    freeboard = np.fmin.reduce(bank - np.array([pipes.hgl_up, pipes.hgl_dn]))
-    limits.under("channel_freeboard", np.where(ditch, freeboard, np.nan), settings.channel_freeboard)
+    freeboard = np.minimum.reduce(bank - np.array([pipes.hgl_up, pipes.hgl_dn]))
+    limits.under("channel_freeboard", freeboard, settings.channel_freeboard, applies=ditch)
 
     speed = np.abs(pipes.velocity)
     needed = least_lining(speed, settings.grass_velocity, settings.matting_velocity)
@@ -58,11 +64,12 @@ def _check_water(network: Network, ditch: Array, settings: Settings, findings: F
     material = Materials(pipes, settings).names
     has = np.select([np.isin(material, ("earth", "grass")), material == "matting"], [0, 1], 2)
     findings.add("lining", pipes, (pipes.lining != "") & (needed > has), value=speed, lining=pipes.lining)
+    findings.not_checked("lining", pipes, ditch & np.isnan(speed) & (has < 2))
 
 
 def _check_culverts(network: Network, culvert: Array, settings: Settings, findings: Findings) -> None:
     pipes, limits = network.pipes, Limits(network.pipes, findings)
-    limits.under("min_culvert", np.where(culvert, pipes.diameter, np.nan), settings.min_culvert)
-    limits.over("max_headwater", pipes.headwater / pipes.diameter, settings.max_headwater)
+    limits.under("min_culvert", pipes.diameter, settings.min_culvert, applies=culvert)
+    limits.over("max_headwater", pipes.headwater / pipes.diameter, settings.max_headwater, applies=culvert)
     made_for = np.where(np.char.startswith(pipes.entrance.astype(str), "box"), "box", "circular")
     findings.add("entrance_shape", pipes, culvert & (pipes.shape != made_for), shape=made_for)

@@ -40,24 +40,34 @@ def highest_crown(network: Network, ground: Ground, settings: Settings) -> Array
 
 
 def check_sewers(network: Network, settings: Settings, findings: Findings) -> None:
-    _check_cleansing(network, settings, findings)
-    pipes, nodes, limits = network.pipes, network.nodes, Limits(network.pipes, findings)
-    if settings.basement_depth or not np.isnan(nodes.basement).all():
+    if settings.system != "storm":
+        _check_cleansing(network, settings, findings)
+    _check_basements(network, settings, findings)
+    if network.is_pump.any() or network.siphon.any() or network.pumped.any():
+        _check_pressure_pipes(network, settings, findings)
+
+
+def _check_basements(network: Network, settings: Settings, findings: Findings) -> None:
+    pipes = network.pipes
+    serves = (bool(settings.basement_depth) | ~np.isnan(network.nodes.basement[pipes.up])) & ~network.pumped
+    if serves.any():
         ground = network.ground
         room = Ground(ground.count, ground.along, highest_crown(network, ground, settings))
-        limits.over("basement", pipes.diameter - room.height_over(pipes.invert_up, pipes.invert_dn)[0], 1e-4)
+        excess = pipes.diameter - room.height_over(pipes.invert_up, pipes.invert_dn)[0]
+        Limits(pipes, findings).over("basement", excess, 1e-4, applies=serves)
 
-    if not (network.is_pump.any() or network.siphon.any() or network.pumped.any()):
-        return
-    full = conduit_of(pipes, settings).full.area
-    speed = np.abs(pipes.q_design) / np.where(np.isnan(pipes.diameter), np.nan, full)
+
+def _check_pressure_pipes(network: Network, settings: Settings, findings: Findings) -> None:
+    pipes, nodes, limits = network.pipes, network.nodes, Limits(network.pipes, findings)
+    full = np.where(np.isnan(pipes.diameter), np.nan, conduit_of(pipes, settings).full.area)
+    speed = np.abs(pipes.q_design) / full
     one_barrel = np.where(pipes.q_peak > 0, daily_flow(network, settings), pipes.q_design) * pipes.barrels / full
     pressed = (network.pumped | network.siphon) & ~np.isnan(speed)
     pipes.velocity, pipes.fill = np.where(pressed, speed, pipes.velocity), np.where(pressed, 1.0, pipes.fill)
     pipes.regime[pressed], pipes.q_full[pressed] = "surcharged", np.nan
-    limits.under("siphon_velocity", np.where(network.siphon, one_barrel, np.nan), settings.siphon_velocity)
-    limits.under("min_main_velocity", np.where(network.pumped, speed, np.nan), settings.min_main_velocity)
-    limits.over("max_main_velocity", np.where(network.pumped, speed, np.nan), settings.max_main_velocity)
+    limits.under("siphon_velocity", one_barrel, settings.siphon_velocity, applies=network.siphon)
+    limits.under("min_main_velocity", speed, settings.min_main_velocity, applies=network.pumped)
+    limits.over("max_main_velocity", speed, settings.max_main_velocity, applies=network.pumped)
 
     lift = least(pipes.up, pipes.invert_up, len(nodes)) - least(pipes.dn, pipes.invert_dn, len(nodes))
     findings.add("lift_station", nodes, network.is_pump & nodes.is_filled("kind"), flow=nodes.pump_rate, lift=lift)
@@ -68,20 +78,26 @@ def daily_flow(network: Network, settings: Settings) -> Array:
 
 
 def _check_cleansing(network: Network, settings: Settings, findings: Findings) -> None:
-    pipes, nodes, flow = network.pipes, network.nodes, daily_flow(network, settings)
-    if settings.system == "storm" or np.isnan(flow).all():
-        return
-    conduit, flow, limits = conduit_of(pipes, settings), np.nan_to_num(flow), Limits(pipes, findings)
-    slope = np.where((pipes.slope > 0) & ~np.isnan(pipes.q_full) & ~network.siphon, pipes.slope, np.nan)
-    pipes.v_cleanse = np.where(np.isnan(slope), np.nan, conduit.uniform(flow, np.nan_to_num(slope))[1])
+    pipes, nodes, limits = network.pipes, network.nodes, Limits(network.pipes, findings)
+    conduit, by_gravity = conduit_of(pipes, settings), ~(network.siphon | network.pumped)
+    flow = daily_flow(network, settings)
+    is_known = by_gravity & ~np.isnan(flow + pipes.q_full + pipes.slope)
+    flow = np.nan_to_num(flow)
+    slope = np.where(is_known, pipes.slope, np.nan)
+    uphill = slope <= 0  # which has a finding of its own
+
+    def velocity_at(flow: Array) -> Array:
+        return np.where(is_known, conduit.uniform(flow, np.nan_to_num(slope))[1], np.nan)
+
+    pipes.v_cleanse = velocity_at(flow)
     flushed = np.maximum(flow, settings.min_flow)
     if settings.cleansing != "full":
-        limits.under("cleansing", slope, cleansing_slope(conduit, flushed, settings))
-    speed = np.where(np.isnan(slope), np.nan, conduit.uniform(flushed, np.nan_to_num(slope))[1])
-    limits.under("daily_velocity", speed, settings.daily_velocity)
+        limits.under("cleansing", slope, cleansing_slope(conduit, flushed, settings), uphill, applies=by_gravity)
+    if settings.daily_velocity:
+        limits.under("daily_velocity", velocity_at(flushed), settings.daily_velocity, uphill, applies=by_gravity)
 
     # `min_flow` stands for a flush, which a head pipe that cannot cleanse itself then really needs.
     own = settings.but(cleansing="velocity") if settings.cleansing == "full" else settings
-    silts = (slope < cleansing_slope(conduit, flow, own) * (1 - SLACK)) | (~np.isnan(slope) & (flow == 0))
+    silts = (slope > 0) & ((slope < cleansing_slope(conduit, flow, own) * (1 - SLACK)) | (flow == 0))
     heads = np.bincount(pipes.dn, minlength=len(nodes))[pipes.up] == 0
     findings.add("flushing", nodes, mask_of(pipes.up[heads & silts], len(nodes)))

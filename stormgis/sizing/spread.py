@@ -14,6 +14,7 @@ from ..network.findings import Findings
 from ..network.limits import Limits
 from ..network.table import Table
 from ..spec.resolved import Settings
+from .unchecked import list_unchecked
 
 LAST_CAPTURE = 0.9  # of its flow, by an inlet whose bypass no next one is known to take: our own limit
 ROUNDING = 1e-6
@@ -56,22 +57,55 @@ class Spread:
         nodes.gutter_d[grade], nodes.gutter_v[grade] = gutter.depth(spread), ratio(each[grade], gutter.area(spread))
         nodes.gutter_d[sags], nodes.spread[sags] = self._pond(streets.inlets.take(sags), self._flow)
         nodes.spread_max = np.where(streets.known & np.isfinite(self.limit), self.limit, np.nan)
-        limits.over("max_spread", nodes.spread, self.limit)
-        limits.over("over_curb", np.where(self._on_road, nodes.gutter_d, 0), settings.curb_height)
+        applies = self._applying()
+        limits.over("max_spread", nodes.spread, self.limit, applies=applies["max_spread"] & streets.known)
+        limits.over("over_curb", nodes.gutter_d, settings.curb_height, applies=applies["over_curb"] & streets.known)
+        limits.over(
+            "approach_spread",
+            self._approach(runoff),
+            self.limit,
+            nodes.spread > self.limit,
+            applies=applies["approach_spread"] & streets.known,
+        )
 
         depth, spread = np.full((2, len(nodes)), np.nan)
         depth[sags], spread[sags] = self._pond(streets.inlets.take(sags), self._sag_flow)
-        limits.over("max_ponding", depth, self._ponding)
-        limits.under("dry_width", np.maximum(2 * (streets.gutter.crown - spread), 0), self._dry)
-        limits.over("approach_spread", self._approach(runoff), self.limit, nodes.spread > self.limit)
+        in_storm = streets.known & ~np.isnan(self._sag_flow)
+        limits.over("max_ponding", depth, self._ponding, applies=applies["max_ponding"] & in_storm)
+        dry = np.maximum(2 * (streets.gutter.crown - spread), 0)
+        limits.under("dry_width", dry, self._dry, applies=applies["dry_width"] & in_storm)
 
-        slope, on_bridge = np.where(streets.on_grade & self._on_road, nodes.long_slope, np.nan), nodes.bridge == 1
-        limits.under("min_gutter_slope", np.where(on_bridge, np.nan, slope), settings.min_gutter_slope)
-        limits.under("min_deck_slope", np.where(on_bridge, slope, np.nan), settings.min_deck_slope)
-        findings.add("deck_sag", nodes, on_bridge & streets.sag)
+        for code in ("min_gutter_slope", "min_deck_slope"):
+            has_slope = applies[code] & ~np.isnan(nodes.long_slope)
+            limits.under(code, nodes.long_slope, settings.values[code], applies=has_slope)
+            applies[code] &= ~has_slope
+        for code, where in applies.items():  # the plan of the streets has said what each inlet lacks
+            findings.not_checked(code, nodes, where & ~streets.known, "no_street", quiet=True, missing="")
+        findings.add("deck_sag", nodes, (nodes.bridge == 1) & streets.sag)
         flanked = sags[np.isfinite(self.limit[sags])]
         deepest = streets.gutter.take(flanked).depth(self.limit[flanked])
         nodes.flank_at[flanked] = flanking_distance(deepest, nodes.curve_k[flanked])
+
+    def _applying(self) -> dict[str, Array]:
+        """For each criterion, the inlets that must meet it, whether or not they have the data."""
+        streets, settings, on_bridge = self._streets, self._settings, self._nodes.bridge == 1
+        on_road, in_sag = streets.is_inlet & self._on_road, streets.is_inlet & streets.sag
+        return {
+            "max_spread": streets.is_inlet & np.isfinite(self.limit) & (on_road | ~in_sag),
+            "over_curb": on_road,
+            "approach_spread": on_road & in_sag & np.isfinite(self.limit),
+            "max_ponding": in_sag & np.isfinite(self._ponding),
+            "dry_width": on_road & in_sag & (self._dry > 0),
+            "min_gutter_slope": on_road & ~in_sag & ~on_bridge & (settings.min_gutter_slope > 0),
+            "min_deck_slope": on_road & ~in_sag & on_bridge & (settings.min_deck_slope > 0),
+        }
+
+    def report_missing_storm(self, periods: Array, findings: Findings) -> None:
+        """The sags whose storm the rainfall lacks are not checked in it."""
+        applies, lacking = self._applying(), np.isnan(self._sag_flow)
+        for period in np.unique(periods[lacking]):
+            criteria = {code: applies[code] & lacking & (periods == period) for code in ("max_ponding", "dry_width")}
+            list_unchecked(criteria, self._nodes, findings, "no_sag_storm", period=period)
 
     def _pond(self, inlets: Inlets, flow: Array) -> tuple[Array, Array]:
         """Depth and spread at the sags, which rise no higher than they spill."""

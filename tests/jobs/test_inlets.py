@@ -85,6 +85,8 @@ def test_missing_street_data_is_named_and_the_rest_is_computed(change, named):
     assert nodes.status[["A", "B"]].tolist() == ["no_data", "warning"]
     assert nodes.loc["A", ["spread", "q_capture", "q_bypass"]].isna().all()
     assert named in result.issues.message[result.issues.code == "no_street"].item()
+    assert {"max_spread", "over_curb"} <= set(nodes.unchecked["A"].split(","))
+    assert ("min_gutter_slope" in nodes.unchecked["A"]) == ("long_slope" in change)
     assert nodes.spread["B"] == pytest.approx(spread(1))
     assert "assumed_bypass" in nodes["flags"]["B"]
 
@@ -118,7 +120,8 @@ def test_a_sag_keeps_a_lane_dry_in_the_storm_of_its_class(road, intensity, lane)
 
 
 def test_a_missing_sag_storm_is_said():
-    _, result = street({**SAG, "inlet_type": "type_e", "area": 0.2, "runoff_c": 0.5})
+    nodes, result = street({**SAG, "inlet_type": "type_e", "area": 0.2, "runoff_c": 0.5})
+    assert "dry_width" in nodes.unchecked["A"]
     assert "no 25 year storm" in result.issues.message[result.issues.code == "no_sag_storm"].item()
 
 

@@ -112,7 +112,7 @@ def test_a_pump_that_cannot_lift_is_told_both_heads(curves):
     [
         ({}, {"outlet_level": 132}, {"min_bep", "min_main_velocity"}),
         ({"level_off": 112, "level_on": 113}, {"max_main_velocity": 1.5}, {"max_bep", "max_main_velocity"}),
-        ({"level_off": 134, "level_on": 135}, {}, {"off_curve", "main_unsolved"}),
+        ({"level_off": 134, "level_on": 135}, {}, {"off_curve", "main_unsolved", "pump_unchecked"}),
         ({"pump_level": 102}, {}, {"npsh_margin"}),
         ({"pump_level": None}, {}, {"pump_unchecked"}),
         ({"pump_rate": 0.07}, {}, {"short_of_rate"}),
@@ -126,7 +126,8 @@ def test_a_rate_alone_sizes_the_main_and_gives_the_head():
     result = station(pipe={}, pump_rate=0.04, outlet_level=110, diameters=[100, 150, 200, 250, 300])
     assert result.pipes.diameter[0] == 200  # 1.27 m/s; 150 mm gives 2.26, and 250 mm 0.81
     assert result.manholes.tdh[0] == approx(15 + loss(0.04, 0.2), 2e-3)
-    assert codes(result) == {"assumed_efficiency", "main_levels"}
+    assert codes(result) == {"assumed_efficiency", "main_levels", "pump_unchecked"}
+    assert result.manholes.unchecked[0] == "max_bep,min_bep,npsh_margin"
 
 
 def test_a_main_is_not_sized_to_throttle_its_pump(curves):

@@ -21,10 +21,11 @@ from ...network.table import Table
 from ...present.charts import require_matplotlib
 from ...present.pump_chart import pump_chart
 from ...request import Request, Result
+from ...sizing.unchecked import list_unchecked
 from ...spec.errors import InputError, suggestion
 from ..steps.run import progress
 from ..steps.sewer_run import SewerRun
-from .results import record
+from .results import record, report_unsolved_mains
 
 log = logging.getLogger("stormgis")
 
@@ -103,8 +104,9 @@ def _solve(job: SewerRun, curves: Curves | None) -> tuple[list[Station], Ground 
         solved.append((station, pump, own))
     if not solved and len(set(pipes.pump)) == 1:
         raise InputError(f"Pump {nodes.id[pipes.pump[0]]}: {lacks[pipes.pump[0]]}.")
-    job.findings.add("pump_data", nodes, lacks != "", lack=lacks)
-    job.findings.add("main_unsolved", pipes, (lacks != "")[pipes.pump], pump=nodes.id[pipes.pump])
+    criteria = dict.fromkeys(("min_bep", "max_bep", "npsh_margin"), lacks != "")
+    list_unchecked(criteria, nodes, job.findings, "pump_data", lack=lacks)
+    report_unsolved_mains(pipes, (lacks != "")[pipes.pump], nodes.id[pipes.pump], job.findings)
     job.tables.update(record(job.network, solved, settings, job.findings))
     return [station for station, _, _ in solved], replace(ground, level=laid)
 

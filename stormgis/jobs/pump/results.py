@@ -17,6 +17,7 @@ from ...hydraulics.pumps import Duty, air_pressure, input_power, npsh_available,
 from ...network.findings import Findings
 from ...network.model import Network
 from ...network.table import Table
+from ...sizing.unchecked import list_unchecked
 from ...spec.fields import DUTY_POINTS, HIGH_POINTS
 from ...spec.resolved import Settings
 
@@ -37,6 +38,12 @@ def record(
     for parts in layers.values():
         parts[0].geometry = np.empty(0, object)
     return {name: reduce(Table.joined, parts) for name, parts in layers.items()}
+
+
+def report_unsolved_mains(pipes: Table, unsolved: Array, pump: Array | str, findings: Findings) -> None:
+    """A main without a flow is not checked for its velocities or its grade line."""
+    criteria = dict.fromkeys(("min_main_velocity", "max_main_velocity", "below_pipe"), unsolved)
+    list_unchecked(criteria, pipes, findings, "main_unsolved", pump=pump)
 
 
 class _Results:
@@ -82,19 +89,32 @@ class _Results:
         self._flag("max_bep", high > settings.max_bep, value=f"{high:.0%}", limit=f"{settings.max_bep:.0%}")
         needed = float(table.npsh_r[worst] + settings.npsh_margin)
         self._flag("npsh_margin", table.npsh_a[worst] < needed, value=float(table.npsh_a[worst]), limit=needed)
-        runs = ~np.isnan(table.flow)
-        unchecked = [
-            text
-            for text, unknown in (
-                ("the range about its best efficiency", table.bep_share),
-                ("its margin of NPSH", spare),
-            )
-            if station.pumps and np.isnan(unknown[runs]).any()
-        ]
-        self._flag("pump_unchecked", unchecked, what=" or ".join(unchecked))
+        self._list_unchecked(table)
         assumed = any(not duty.pumps or np.isnan(duty.each("power")).any() for duty in station.duties if duty.flow > 0)
         self._flag("assumed_efficiency", assumed, value=f"{settings.pump_efficiency:.0%}")
         return table
+
+    def _list_unchecked(self, duty_points: Table) -> None:
+        """The criteria that the station's data, or its lack of a duty point, leave open."""
+        station, node = self.station, self.nodes.take(np.array([self.pump]))
+        unsolved = np.isnan(duty_points.flow).any()
+        no_range = unsolved or np.isnan(duty_points.bep_share).any()
+        no_margin = unsolved or np.isnan(duty_points.npsh_a - duty_points.npsh_r).any()
+        open_criteria = {
+            "min_bep": no_range and self.settings.min_bep > 0,
+            "max_bep": no_range,
+            "npsh_margin": no_margin,
+            "short_of_rate": station.rate > 0 and np.isnan(station.duties[0].flow),
+            "cannot_fill": station.pumps and np.isnan(station.crown).any(),
+        }
+        unknowns = {
+            "the range about its best efficiency": no_range,
+            "its margin of NPSH": no_margin,
+            "the summit of its main": open_criteria["cannot_fill"],
+        }
+        what = " or ".join(text for text, is_unknown in unknowns.items() if is_unknown)
+        criteria = {code: np.array([bool(is_open)]) for code, is_open in open_criteria.items()}
+        list_unchecked(criteria, node, self.findings, "pump_unchecked", what=what)
 
     def _power(self, duty: Duty) -> Array:
         """Of each pump. One that is held shut draws a power that its efficiency cannot tell."""
@@ -150,10 +170,14 @@ class _Results:
         slow, fast = main.velocity(least_flow), main.velocity(np.fmax.reduce(station.flows))
         add("min_main_velocity", part, slow < settings.min_main_velocity, value=slow, limit=settings.min_main_velocity)
         add("max_main_velocity", part, fast > settings.max_main_velocity, value=fast, limit=settings.max_main_velocity)
-        add("main_unsolved", part, np.full(len(own), np.isnan(flow)), pump=station.name)
+        report_unsolved_mains(part, np.full(len(own), np.isnan(flow)), station.name, self.findings)
         add("main_cover", part, cover < settings.min_cover - CLEAR, value=cover, limit=settings.min_cover)
         guessed = np.isnan(station.route.invert_up + station.route.invert_dn) & (not self.has_dem)
-        add("main_levels", part, guessed | (np.bincount(ground.pipe, np.isnan(station.crown)) > 0))
+        no_crown = np.bincount(ground.pipe, np.isnan(station.crown)) > 0
+        no_ground = np.bincount(ground.pipe, np.isnan(ground.level)) > 0
+        no_profile = guessed | no_crown
+        list_unchecked({"high_point": no_profile, "below_pipe": no_profile}, part, self.findings, "main_levels")
+        self.findings.not_checked("main_cover", part, no_crown | no_ground)
         add("main_follows", part, (ground.count > 2) & ~part.locked)
         pressure = station.pressure_head(least_flow)
         lowest = np.lexsort((np.nan_to_num(pressure, nan=np.inf), ground.pipe))[ground.first]

@@ -36,8 +36,11 @@ def check_inlets(job: SewerRun, rainfall: Rainfall, plan: StreetPlan) -> None:
     nodes.q_runoff, nodes.q_gutter = np.where(streets.is_inlet, [runoff, flow], np.nan)
     nodes.q_capture, nodes.q_bypass = np.where(streets.known, [captured, flow - captured], np.nan)
 
-    spread = Spread(nodes, streets, settings, flow, _in_sag_storms(job, rainfall, plan, flow))
+    periods = by_class(settings.sag_period, nodes.road_class, settings.return_period)
+    periods = np.where(streets.known & streets.sag, periods, 0)
+    spread = Spread(nodes, streets, settings, flow, _in_sag_storms(job, rainfall, plan, periods, flow))
     spread.check(runoff, findings)
+    spread.report_missing_storm(periods, findings)
     nodes.best_type = spread.smallest_types()
     _propose(job, plan, spread, runoff)
 
@@ -60,16 +63,13 @@ def with_capture(job: SewerRun, rainfall: Rainfall, storms: Storms, major: bool 
     return storms.each(lambda case: replace(case, intake=plan.streets.intake(own_peaks(nodes, case.storm, settings))))
 
 
-def _in_sag_storms(job: SewerRun, rainfall: Rainfall, plan: StreetPlan, design_flow: Array) -> Array:
+def _in_sag_storms(job: SewerRun, rainfall: Rainfall, plan: StreetPlan, periods: Array, design_flow: Array) -> Array:
     """The flow at each sag in the storm of its road class, with all the bypass of that storm."""
     nodes, streets, flow = job.network.nodes, plan.streets, design_flow.copy()
-    periods = by_class(job.settings.sag_period, nodes.road_class, job.settings.return_period)
-    periods = np.where(streets.known & streets.sag, periods, 0)
     for period in np.unique(periods[periods > 0]):
         try:
             storm = storm_of(job, rainfall, period) if (nodes.area > 0).any() else None
         except InputError:
-            job.findings.add("no_sag_storm", nodes, periods == period, period=period)
             flow[periods == period] = np.nan
         else:
             flow[periods == period] = streets.route(own_peaks(nodes, storm, job.settings))[0][periods == period]

@@ -35,7 +35,7 @@ PUMPS = (
       "Choose another pump, or trim its impeller."),
     F("npsh_margin", "error", "Cavitation", "it has {value:length} of NPSH, and needs {limit:length}",
       "Lower the pump, raise `level_off`, or cut the suction loss."),
-    F("pump_unchecked", "warning", "Pump not fully checked", "the data do not tell {what}",
+    F("pump_unchecked", "unchecked", "Pump not fully checked", "the data do not tell {what}",
       "Give `pump_level`, and a curve with efficiency and NPSH required over its range."),
     F("assumed_efficiency", "warning", "Efficiency assumed", "its power rests on an efficiency of {value}",
       "Give a curve with efficiency or power."),

@@ -35,7 +35,7 @@ STREETS = (
     F("dry_width", "error", "No dry lane at a sag",
       "{value:length} of the street stays dry in its `sag_period`, and {limit:length} must",
       "Use its `best_type`, add inlets above it, or give it an overflow."),
-    F("no_sag_storm", "warning", "Sag storm not checked",
+    F("no_sag_storm", "unchecked", "Sag storm not checked",
       "The rainfall has no {period} year storm, so {count} [sag is|sags are] not checked in it",
       "Give a rainfall table that has it.", True),
     F("min_gutter_slope", "error", "Gutter too flat", "its gutter falls at {value}, under the least of {limit}",
