@@ -8,10 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ..analysis.conduits import Materials, conduit_of, entrances
-from ..arrays import Array, leader, least, stepped
+from ..arrays import Array, least, stepped
 from ..hydraulics.channel import economical_bed
 from ..hydraulics.conduit import Conduit
-from ..network.bearings import turn
 from ..network.findings import Findings
 from ..network.graph import spread
 from ..network.ground import Ground
@@ -20,6 +19,7 @@ from ..spec.errors import InputError
 from ..spec.resolved import Settings
 from .catalogue import MARGIN, Catalogue, in_steps
 from .criteria import required_cover, required_freeboard
+from .drops import required_drop
 from .roof import Roof
 from .sewers import cleansing_slope, highest_crown
 
@@ -79,10 +79,7 @@ class Brief:
         self._aspect = np.nan_to_num(pipes.width / pipes.diameter, nan=1.0)
         self.scour = self._materials.scouring_velocity
         self._at_outfall = network.is_outfall[pipes.dn]
-        after = leader(pipes.up, np.nan_to_num(pipes.split), len(nodes))[pipes.dn]
-        bearings = network.bearings
-        self.drop = stepped(settings.min_drop, np.abs(turn(bearings.end, bearings.start[after])).round(3))
-        self.drop = self.drop * (self.buried & self.buried[after])
+        self.drop = required_drop(network, settings)
 
         self.ground, self.layable = self._ground(findings)
         level = self.ground.level

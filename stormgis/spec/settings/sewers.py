@@ -6,6 +6,8 @@ from .records import FRICTION_LAWS, Setting, choice, length, switch
 FRICTION = (
     Setting("manning_n", "Manning's n", "Fills empty `n` fields, whatever the material.", low=0.005, high=0.5),
     Setting("material", "Material", "The material of pipes that name none.", "text"),
+    Setting("other_material", "Equivalent sizes in",
+            "A name from the materials table. Each pipe gets the size that would lose no more head in it.", "text"),
     Setting("materials", "Materials",
             "Adds to or changes the materials table, such as {pvc = {n = 0.011, max_velocity = 5}}.",
             "entries"),
@@ -47,6 +49,8 @@ CRITERIA = (
     length("freeboard", "Freeboard", "The least allowed, from the water in a structure up to its rim.", 30),
     length("freeboard_no_losses", "Freeboard without losses",
            "Takes the place of `freeboard` where the loss method is `none`.", 30),
+    length("max_surcharge", "Maximum surcharge",
+           "The height of the HGL over a pipe's crown. Unless set, surcharge is only noted.", 100),
     length("channel_freeboard", "Freeboard of open channels", "From the water up to the bank.", 30),
     Setting("loss_velocity", "Losses matter above",
             "A faster pipe gets a warning where the loss method is `none`.", quantity="velocity", high=100),
