@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Groups, greatest, ratio, stepped, total
 from ..hydraulics.conduit import Conduit
+from ..hydraulics.ties import foremost
 from ..hydrology.rainfall import Storm
 from ..hydrology.runoff import IMPERVIOUS, pervious, rational_factor
 from ..network.findings import Findings
 from ..network.model import Network
 from ..network.table import Table
 from ..spec.resolved import Settings
+from .arrival import Arrival
 from .pumped import Pumps
 from .sewage import DryWeather, Sewage
 
 TRICKLE = 0.1  # a branch with less than this share of one catchment passes its time on in proportion: our own rule
+# The columns of a load: ΣCA, the impervious and pervious areas whose C varies, and then these.
+_KNOWN, _AREA, _CATCHMENTS = 3, 4, 5
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,20 @@ class Routing:
         return cls(pipes.up, pipes.dn, share, network.order)
 
 
+class Entering(NamedTuple):
+    """What makes up the outflow of each structure. Rational peaks do not add, so each is taken in the outflow's storm.
+
+    `surface` is the flow that enters each structure from above. `adjustment` is, for each pipe, its flow in the storm
+    of the structure that it enters, over its own peak (Charlotte 4.7.4.1, steps 10 and 17).
+    """
+
+    surface: Array
+    adjustment: Array
+
+    def take(self, nodes: Array, pipes: Array) -> Entering:
+        return Entering(self.surface[nodes], self.adjustment[pipes])
+
+
 def _unshared(network: Network) -> Array:
     """The pipes that have no `split`, but for a wet well's overflow, which stays dry without one."""
     pipes = network.pipes
@@ -78,6 +97,10 @@ class Runoff:
     Times are carried as they are, and `min_tc` applies only where intensity is read, as in HEC-22 example 9.2.
     `flow` is the design flow. `minimum`, `average` and `peak` are those of dry weather, known inflows included, and
     zero in a storm system.
+
+    `flow` is `known` plus the greatest of three peaks: that of the whole area, the one `kept` from upstream, and that
+    of a shorter storm on part of the area, which has `part_ca` and `part_time`. `partial` marks where the last is the
+    greatest, and `with_partial` is the flow that it gives, whether or not the setting `partial_area` lets it count.
     """
 
     def __init__(
@@ -89,18 +112,20 @@ class Runoff:
         self._factor = rational_factor(settings.units, settings.exact_rational)
         self._length, self._passes_on = network.pipes.length, ~network.is_outfall
         host = np.where(nodes.drains_to < 0, np.arange(len(nodes)), nodes.drains_to)
-        # The rows are ΣCA, the impervious and pervious areas whose C varies, known flow, and a count of catchments.
         own = case.intake(_loads(nodes, case.storm, settings))
         self._own = np.array([total(host, row, len(nodes)) for row in own]) * self._passes_on
-        self._own[3] += supply
+        self._own[_KNOWN] += supply
         self._own = np.vstack([self._own, self._own[:3].any(0)])
         self._own_time = greatest(host, np.where(own[:3].any(0), nodes.inlet_time, 0), len(nodes), 0.0)
         self._load, self.time = self._own.T.copy(), self._own_time.copy()
-        self._least, self._held = np.zeros(len(nodes)), False
-        self._entering = Groups(routing.dst, len(nodes)) if settings.partial_area else None
-        self._carried, self._rational = np.zeros((count, 5)), np.zeros(count)
-        self._arrival = np.zeros(count)
+        self._least, self._least_partial = np.zeros((2, len(nodes)))
+        self._held = False
+        self._inflows = Groups(routing.dst, len(nodes))
+        self._carried = np.zeros((count, len(self._own)))
+        self._rational, self._rational_partial, self.kept = np.zeros((3, count))
+        self._arrival = Arrival(np.zeros(count), np.zeros(count), np.ones(count))
         self.flow, self.sum_ca, self.tc, self.intensity, self.travel = np.zeros((5, count))
+        self.part_ca, self.part_time = np.full((2, count), np.nan)
         self.partial = np.zeros(count, bool)
         self.pumps = Pumps(network) if network.is_pump.any() else None
         self.minimum, self.average, self.peak = np.zeros((3, count))
@@ -116,16 +141,8 @@ class Runoff:
         load = self._load[at]
         self._carried[wave] = load * share[:, None]
         if self._storm:
-            tc = np.maximum(self.time[at], self._settings.min_tc)
-            sum_ca, intensity = _sum_ca(load, tc, self._settings), self._storm.intensity(tc)
-            # Intensity falls faster than area grows at times, but a peak that has arrived does not vanish.
-            peak = np.maximum(self._factor * sum_ca * intensity, self._least[at])
-            if self._entering:
-                early = self._factor * self._partial_peak(at, self._entering, self._storm)
-                self.partial[wave], peak = early > peak * (1 + 1e-6), np.maximum(peak, early)
-            self._rational[wave] = peak * share
-            self.sum_ca[wave], self.tc[wave], self.intensity[wave] = sum_ca * share, tc, intensity
-        base = load[:, 3] * share
+            self._rain(wave, self._storm)
+        base = load[:, _KNOWN] * share
         if self.dry:
             flows = base + np.array(self.dry.enters(wave, at, share))
             self.minimum[wave], self.average[wave], self.peak[wave] = flows
@@ -135,6 +152,21 @@ class Runoff:
             self._pump(self.pumps, wave)
         return np.asarray(self.flow[wave])
 
+    def _rain(self, wave: Array, storm: Storm) -> None:
+        at, share = self._routing.src[wave], self._routing.share[wave]
+        tc = np.maximum(self.time[at], self._settings.min_tc)
+        sum_ca, intensity = _sum_ca(self._load[at], tc, self._settings), storm.intensity(tc)
+        self.sum_ca[wave], self.tc[wave], self.intensity[wave] = sum_ca * share, tc, intensity
+        whole = self._factor * sum_ca * intensity
+        part, part_ca, part_time = self._shorter_storm(at, tc, storm)
+        self.partial[wave] = partial = part > whole * (1 + 1e-6)
+        self.part_ca[wave], self.part_time[wave] = np.where(partial, [part_ca * share, part_time], np.nan)
+        # Intensity falls faster than area grows at times, but a peak that has arrived does not vanish.
+        self.kept[wave] = self._least[at] * share
+        self._rational_partial[wave] = np.maximum(np.where(partial, part, whole), self._least_partial[at]) * share
+        counted = self._rational_partial[wave] if self._settings.partial_area else whole * share
+        self._rational[wave] = np.maximum(counted, self.kept[wave])
+
     def _pump(self, pumps: Pumps, wave: Array) -> None:
         """Add what pumps above send. Past a pump nothing else goes on, since its rate does not depend on the load."""
         columns, at = (self.minimum, self.average, self.peak, self.flow), self._routing.src[wave]
@@ -142,7 +174,7 @@ class Runoff:
         for column, values in zip(columns, flows):
             column[wave] = values
         lifted = wave[pumps.is_pump[at]]
-        self._carried[lifted] = self._rational[lifted] = 0
+        self._carried[lifted] = self._rational[lifted] = self._rational_partial[lifted] = self.kept[lifted] = 0
         if self.dry:
             self.dry.stop(lifted)
 
@@ -154,14 +186,20 @@ class Runoff:
             velocity = np.maximum(conduit.capacity(np.nan_to_num(slope)), flow) / conduit.full.area
         self.travel[wave] = travel = ratio(self._length[wave], velocity) * ~np.isnan(slope)
         # A trickle through a cross-connection is slow, and must not lengthen the time of all that it joins.
-        weight = np.minimum(self._carried[wave, 4] / TRICKLE, 1)
-        self._arrival[wave] = (self.time[self._routing.src[wave]] + travel) * weight
+        weight = np.minimum(self._carried[wave, _CATCHMENTS] / TRICKLE, 1)
+        arrival, early = self._arrival, self.partial[wave]
+        arrival.time[wave] = time = (self.time[self._routing.src[wave]] + travel) * weight
+        arrival.early_time[wave] = np.where(early, np.minimum(self.part_time[wave] + travel, time), time)
+        arrival.early_share[wave] = np.where(early, np.minimum(ratio(self.part_ca[wave], self.sum_ca[wave]), 1), 1)
         self._hand_on(wave)
 
     def resume(self, earlier: Runoff, kept: Array) -> None:
         """Take over these pipes, and so all above them, from an earlier pass."""
-        for name in ("_carried", "_rational", "_arrival", "flow", "sum_ca", "tc", "intensity", "travel", "partial"):
+        peaks = "_carried", "_rational", "_rational_partial", "kept", "flow", "partial", "part_ca", "part_time"
+        for name in (*peaks, "sum_ca", "tc", "intensity", "travel"):
             getattr(self, name)[kept] = getattr(earlier, name)[kept]
+        for ours, theirs in zip(self._arrival, earlier._arrival):
+            ours[kept] = theirs[kept]
         if self.pumps and earlier.pumps:
             self.pumps.resume(earlier.pumps, kept)
         if self.dry and earlier.dry:
@@ -179,20 +217,73 @@ class Runoff:
         if self.pumps:
             self.pumps.hand_on(wave, to)
         if not self._held:
-            np.maximum.at(self.time, to, self._arrival[wave])
+            np.maximum.at(self.time, to, self._arrival.time[wave])
         np.maximum.at(self._least, to, self._rational[wave])
+        np.maximum.at(self._least_partial, to, self._rational_partial[wave])
 
-    def _partial_peak(self, at: Array, entering: Groups, storm: Storm) -> Array:
-        """HEC-22 eq. 9.32: in the storm of each part's own time, a slower part gives the share t/tc of its area."""
-        owner, pipe = entering.of(at)
-        owner = np.concatenate([np.arange(len(at)), owner])
+    def _parts(self, at: Array) -> tuple[Array, Array, Array, Arrival]:
+        """What joins at these structures: first their own catchments, then the pipes that enter.
+
+        Returns each part's position in `at`, those pipes, and each part's load and arrival.
+        """
+        owner, pipe = self._inflows.of(at)
+        own = Arrival(self._own_time[at], self._own_time[at], np.ones(len(at)))
+        time, early_time, early_share = (np.concatenate(pair) for pair in zip(own, self._arrival.take(pipe)))
+        least = self._settings.min_tc
+        arrival = Arrival(np.maximum(time, least), np.maximum(early_time, least), early_share)
         load = np.vstack([self._own[:, at].T, self._carried[pipe]])
-        time = np.maximum(np.concatenate([self._own_time[at], self._arrival[pipe]]), self._settings.min_tc)
-        trial, part = Groups(owner, len(at)).of(owner)
-        parts = _sum_ca(load[part], time[trial], self._settings)
-        parts = parts * np.minimum(ratio(time[trial], time[part], 1.0), 1)
-        peaks = total(trial, parts, len(owner)) * storm.intensity(time) * load[:, :3].any(1)
-        return greatest(owner, peaks, len(at), 0.0)
+        return np.concatenate([np.arange(len(at)), owner]), pipe, load, arrival
+
+    def _shorter_storm(self, at: Array, tc: Array, storm: Storm) -> Array:
+        """The peak, ΣCA and duration of the worst storm that is shorter than `tc`, or NaN where there is none.
+
+        HEC-22 eq. 9.32: in the storm of each part's own time, a slower part gives the share t/tc of its area.
+        """
+        owner, _, load, arrival = self._parts(at)
+        drains = load[:, :3].any(1)
+        tried = np.concatenate([drains, drains & (arrival.early_share < 1)])
+        duration, where = np.concatenate([arrival.time, arrival.early_time]), np.concatenate([owner, owner])
+        tried &= duration < tc[where]
+        if not tried.any():
+            return np.full((3, len(at)), np.nan)
+        duration, where = duration[tried], where[tried]
+        trial, part = Groups(owner, len(at)).of(where)
+        parts = _sum_ca(load[part], duration[trial], self._settings) * arrival.take(part).share_by(duration[trial])
+        sum_ca = total(trial, parts, len(where))
+        peaks = self._factor * sum_ca * storm.intensity(duration)
+        worst = foremost(where, len(at), peaks, duration)
+        return np.array([np.append(values, np.nan)[worst] for values in (peaks, sum_ca, duration)])
+
+    @property
+    def sum_area(self) -> Array:
+        """The area upstream of each pipe, which divides as ΣCA does."""
+        return self._carried[:, _AREA].copy()
+
+    @property
+    def known(self) -> Array:
+        """The flow that is not runoff: known inflows, sewage and what pumps send."""
+        return np.asarray(self.flow - self._rational)
+
+    @property
+    def with_partial(self) -> Array:
+        return np.asarray(self.known + self._rational_partial)
+
+    def entering(self) -> Entering:
+        """Once every pipe has its flow. Runoff divides among the parts that join as the ΣCA of its storm does."""
+        src, dst, size = self._routing.src, self._routing.dst, len(self.time)
+        known = self.known
+        surface = np.maximum(total(src, known, size) - total(dst, known, size), 0)
+        adjusted = known
+        if self._storm:
+            owner, pipe, load, arrival = self._parts(np.arange(size))
+            early = greatest(src, self.part_time, size) if self._settings.partial_area else np.full(size, np.nan)
+            duration = np.fmin(early, np.maximum(self.time, self._settings.min_tc))[owner]
+            drawn_on = np.where(np.isnan(early[owner]), 1.0, arrival.share_by(duration))
+            sum_ca = _sum_ca(load, duration, self._settings) * drawn_on
+            runoff = sum_ca * ratio(total(src, self._rational, size), total(owner, sum_ca, size))[owner]
+            surface = surface + runoff[:size]
+            adjusted = known + total(pipe, runoff[size:], len(known))
+        return Entering(surface, ratio(adjusted, self.flow, 1.0))
 
 
 def _sum_ca(load: Array, duration: Array, settings: Settings) -> Array:
@@ -206,7 +297,7 @@ def own_peaks(nodes: Table, storm: Storm | None, settings: Settings) -> Array:
     """The peak of each structure's own catchment, at its own inlet time, with its known inflow."""
     load, time = _loads(nodes, storm, settings).T, np.fmax(nodes.inlet_time, settings.min_tc)
     rain = rational_factor(settings.units, settings.exact_rational) * storm.intensity(time) if storm else 0.0
-    return np.asarray(_sum_ca(load, time, settings) * rain + load[:, 3])
+    return np.asarray(_sum_ca(load, time, settings) * rain + load[:, _KNOWN])
 
 
 def _loads(nodes: Table, storm: Storm | None, settings: Settings) -> Array:
@@ -215,7 +306,9 @@ def _loads(nodes: Table, storm: Storm | None, settings: Settings) -> Array:
     varies = ~np.isnan(nodes.imperv) & (settings.varying_c != "none")
     paved = np.nan_to_num(nodes.imperv)
     fixed = np.minimum(np.nan_to_num(nodes.runoff_c) * factor, 1) * area * ~varies
-    return np.array([fixed, area * varies * paved, area * varies * (1 - paved), np.nan_to_num(nodes.inflow)])
+    sewered = ~np.isnan(nodes.sewer_area) & (settings.system in ("sanitary", "foundation"))
+    served = np.nan_to_num(np.where(sewered, nodes.sewer_area, nodes.area))
+    return np.array([fixed, area * varies * paved, area * varies * (1 - paved), np.nan_to_num(nodes.inflow), served])
 
 
 def route(runoff: Runoff, routing: Routing, conduit: Conduit, slope: Array) -> Runoff:

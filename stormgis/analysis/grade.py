@@ -12,7 +12,7 @@ from ..hydraulics.friction import velocity_head
 from ..hydraulics.passage import Passage
 from ..hydraulics.varied import Profile
 from ..network.bearings import turn
-from .stream import METHOD_NAMES, Stream
+from .stream import METHOD_NAMES, Step, Stream
 from .surface import Surface
 
 BATCH = 8000  # pipes at a time, so that the steps of their curves stay in the processor's cache
@@ -28,7 +28,8 @@ class Grade:
     """The water in every pipe and structure. Pipes are seen in the direction of flow.
 
     `needs` is the `head` that each pipe needs in the structure above it; at a split the highest counts.
-    `terms` are the loss terms by outgoing pipe, and `inflow_terms` by incoming pipe.
+    `terms` and their `operands` are by outgoing pipe, and `inflow_terms` by incoming pipe. `lead` is the outgoing
+    pipe that sets what each structure's inflows meet, or −1.
     """
 
     def __init__(
@@ -38,20 +39,22 @@ class Grade:
         self.stream = stream
         pipes, nodes = len(stream.flow), len(stream.system.is_outfall)
         self.tail, self.exit_k = stream.outlet.copy(), stream.outlet_k.copy()
-        self.water = Passage._make([*np.zeros((4, pipes)), np.zeros(pipes, bool)])
+        self.water = Passage._make([*np.zeros((4, pipes)), *np.zeros((2, pipes), bool)])
         self.bend, self.needs, self._energy, self.jump = np.full((4, pipes), np.nan)
         self.terms: dict[str, Array] = defaultdict(lambda: np.full(pipes, np.nan))
+        self.operands: dict[str, Array] = defaultdict(lambda: np.full(pipes, np.nan))
         self.inflow_terms: dict[str, Array] = defaultdict(lambda: np.full(pipes, np.nan))
         self._arriving = np.full(pipes, np.nan)
         self.level, self.head = np.full((2, nodes), np.nan)
-        self._sunk, self._offset = np.zeros(nodes), np.zeros(pipes)
-        self.swept = np.zeros(pipes, bool)
+        self.lead = np.full(nodes, -1)
+        self._sunk, self.offset = np.zeros((2, pipes))
+        self.swept, self.carried = np.zeros((2, pipes), bool)
         self._used = np.full((2, pipes), np.nan)
         if earlier:
             self._resume(earlier)
         self._lower = lower + np.where(stream.system.network.is_pump[stream.dst], np.inf, 0)  # it falls into a wet well
         self._settle([wave[stream.system.sound[wave]] for wave in reversed(order)])
-        self.energy = np.fmax(np.append(self._energy, np.nan)[stream.lead], self.head)
+        self.energy = np.fmax(np.append(self._energy, np.nan)[self.lead], self.head)
         outlets = np.where(stream.at_outfall & stream.system.sound, stream.outlet, np.nan)
         outlets, is_outfall = np.fmax(greatest(stream.dst, outlets, nodes), stream.tailwater), stream.system.is_outfall
         self.level[is_outfall] = self.energy[is_outfall] = outlets[is_outfall]
@@ -81,7 +84,7 @@ class Grade:
         stream = self.stream
         level, spill = self.level[stream.dst[which]], stream.system.spill[stream.dst[which]]
         # Above a flooding structure the levels go on from its rim.
-        tail = np.fmax(stream.outlet[which], np.where(level > spill, spill, level) + self._offset[which])
+        tail = np.fmax(stream.outlet[which], np.where(level > spill, spill, level) + self.offset[which])
         return np.asarray(tail - self._lower[which])
 
     def _stale(self, which: Array) -> Array:
@@ -95,28 +98,44 @@ class Grade:
     def _compute(self, which: Array) -> None:
         self.tail[which] = self._tail_of(which)
         self._used[:, which] = np.maximum(self.tail[which], -1e9), self.exit_k[which]
-        self.head[self.stream.src[which]] = np.nan
-        for batch in batches(which):
-            self._step(batch)
+        steps = [(batch, step) for batch in batches(which) for step in self._step(batch)]
+        if steps:
+            self._join(steps)
 
-    def _step(self, wave: Array) -> None:
-        stream, tail = self.stream, self.tail[wave]
-        water, self.bend[wave] = stream.through_pipe(wave, tail, self.exit_k[wave])
+    def _step(self, wave: Array) -> list[Step]:
+        """Up through these pipes, and through the structure above each as if it were the only way out."""
+        stream = self.stream
+        water, self.bend[wave] = stream.through_pipe(wave, self.tail[wave], self.exit_k[wave])
         for column, values in zip(self.water, water):
             column[wave] = values
-        for part, owner, inflows, loss in stream.through_structure(wave, water):
+        steps = list(stream.through_structure(wave, water))
+        for part, _, _, loss in steps:
             out = wave[part]
-            at, floor = stream.src[out], stream.invert_in[out]
+            floor = stream.invert_in[out]
             self.needs[out], self._energy[out] = floor + loss.head, floor + loss.energy
-            leads = stream.lead[at] == out
-            counts = leads | ((stream.flow[out] > 0) & ~stream.system.is_outfall[at])
-            np.fmax.at(self.head, at[counts], self.needs[out[counts]])
-            self._sunk[at[leads]] = (loss.head - loss.level)[leads]
-            self.level[at] = self.head[at] - self._sunk[at]
-            met = leads[owner]
-            self._offset[inflows[met]], self.exit_k[inflows[met]] = (loss.tail - loss.level[owner])[met], loss.exit_k
-            for name, values in loss.terms.items():
-                self.terms[name][out] = values
+            self._sunk[out] = loss.head - loss.level
+            for stored, found in ((self.terms, loss.terms), (self.operands, loss.operands)):
+                for name in {**stored, **found}:
+                    stored[name][out] = found.get(name, np.nan)
+        return steps
+
+    def _join(self, steps: list[tuple[Array, Step]]) -> None:
+        """Set the levels of the structures above, and what their inflows meet.
+
+        A dry pipe beside a running one may be computed apart from it, and leaves the structure as it is.
+        """
+        stream = self.stream
+        out = np.concatenate([wave[step.part] for wave, step in steps])
+        offers = np.concatenate([step.offers for _, step in steps])
+        leads = stream.leads(out, self.needs[out], offers)
+        lead, at = out[leads], stream.src[out[leads]]
+        self.lead[at], self.head[at] = lead, self.needs[lead]
+        beside = out[~leads & (stream.flow[out] > 0) & ~stream.system.is_outfall[stream.src[out]]]
+        np.fmax.at(self.head, stream.src[beside], self.needs[beside])
+        self.level[at] = self.head[at] - self._sunk[lead]
+        for wave, (part, owner, inflows, loss) in steps:
+            met = (self.lead[stream.src[wave[part]]] == wave[part])[owner]
+            self.offset[inflows[met]], self.exit_k[inflows[met]] = (loss.tail - loss.level[owner])[met], loss.exit_k
             for name, values in loss.inflow_terms.items():
                 self.inflow_terms[name][inflows[met]] = values[met]
 
@@ -126,7 +145,10 @@ class Grade:
         return np.asarray(self.tail > self.stream.invert_out + self.stream.reach.critical + 1e-6)
 
     def add_supercritical(self) -> None:
-        """Work supercritical flow downstream, as far as a jump. No structure's level rises by it."""
+        """Work supercritical flow downstream, as far as a jump. No structure's level rises by it.
+
+        `carried` then marks the pipes that it enters undisturbed from the pipe above.
+        """
         stream, water = self.stream, self.water
         self.swept = water.fast & (water.depth_out < stream.reach.critical) & ~stream.system.varied
         self._outlet = water.depth_out.copy()
@@ -139,7 +161,8 @@ class Grade:
             todo = todo[~(np.abs(self._arriving[onward[todo]] - water.depth_out[todo]) < 1e-4)]
             self._arriving[onward[todo]] = water.depth_out[todo]
             todo = onward[todo]
-        carried = np.flatnonzero(~np.isnan(self._arriving) & water.fast)
+        self.carried = ~np.isnan(self._arriving) & water.fast
+        carried = np.flatnonzero(self.carried)
         at = stream.src[carried]
         self.level[at] = stream.invert_in[carried] + water.depth_in[carried]
         self.energy[at] = self.level[at] + velocity_head(water.velocity_in[carried])
@@ -150,6 +173,7 @@ class Grade:
     def _sweep(self, which: Array) -> None:
         reach, water, profile = self.stream.reach.take(which), self.water, self._profile(which)
         water.fast[which], self.swept[which], self.jump[which] = profile.fast, profile.swept, profile.jump
+        water.by_friction[which] &= ~profile.fast
         water.depth_in[which] = np.where(
             profile.fast, profile.depth(0 * reach.length, profile.fast), water.depth_in[which]
         )
@@ -177,7 +201,7 @@ class Grade:
             & (np.abs(turn(bearings.end, bearings.start[after])) < 15)
             & (np.abs(stream.flow[after] - stream.flow) < 1e-3 * stream.flow)
         )
-        return np.where(smooth & (not system.settings.inlet_control), after, -1)
+        return np.where(smooth & ~system.inlet_control[stream.dst], after, -1)
 
     def surface(self) -> Surface:
         """The grade lines along each pipe, from its `up` end. A shortcut's are straight."""

@@ -6,19 +6,23 @@ import numpy as np
 
 from ..arrays import Array, greatest, least, total
 from ..hydraulics.friction import velocity_head
+from ..hydraulics.losses.hec22 import inlet_depths
 from ..network.findings import Findings
 from ..network.graph import reachable
 from ..network.model import Network
-from ..network.table import known
+from ..network.table import Table, known
 from ..spec.fields import STREET_INLET
+from ..spec.resolved import Settings
 from .conduits import report_missing
-from .flows import report_splits
+from .flows import Runoff, report_splits
 from .grade import Grade
 from .solve import Solution, State, Storms
-from .stream import METHOD_NAMES, System
+from .stream import METHOD_NAMES, System, has_entrance
 from .surface import Surface
 
 BALANCED = 0.02  # m: the most that the levels at a solved split may differ
+NOTABLE_FLOW = 0.05  # the share by which part of an area must give more than the whole, for a warning: our own choice
+NOTABLE_LEVEL = 0.01  # m: the same for inlet control that is turned off
 
 
 def record_capacity(system: System, findings: Findings, reported: Array | bool = False) -> None:
@@ -33,6 +37,7 @@ def record(solution: Solution, storms: Storms, findings: Findings) -> None:
     for state in solution.checks:
         state.grade.add_supercritical()
     _record_levels(solution)
+    _report_inlet_control(solution, findings)
     _report_assumptions(solution, findings)
     _report_model_inlets(solution.system.network, findings)
 
@@ -48,6 +53,7 @@ def _record_flows(solution: Solution, storms: Storms, findings: Findings) -> Non
     system, runoff, flow = solution.system, solution.sizing.runoff, solution.sizing.flow
     pipes, reach = system.network.pipes, solution.sizing.grade.stream.reach
     pipes.q_design = flow
+    pipes.sum_area = np.where((runoff.sum_area > 0) | bool(storms.design), runoff.sum_area, np.nan)
     pipes.fill = np.where(system.sound, reach.uniform / reach.conduit.rise, np.nan)
     pipes.velocity = np.where(system.sound, reach.velocity(reach.uniform), np.nan)
     pipes.travel = np.where(system.sound & (flow != 0), runoff.travel, np.nan)
@@ -64,16 +70,27 @@ def _record_flows(solution: Solution, storms: Storms, findings: Findings) -> Non
         rained = runoff.sum_ca > 0
         pipes.sum_ca = runoff.sum_ca
         pipes.tc, pipes.intensity = np.where(rained, [runoff.tc, runoff.intensity], np.nan)
-        findings.add("partial_area", pipes, runoff.partial, flow=runoff.flow)
+        _report_partial_area(pipes, runoff, system.settings, findings)
+    told = np.zeros(len(pipes), bool)
     for case, state in zip((storms.sizing, *storms.checks), (solution.sizing, *solution.checks)):
         if case.storm:
             (low, high), tc = case.storm.curve.span, state.runoff.tc
-            outside = (state.runoff.sum_ca > 0) & ((tc < low * (1 - 1e-9)) | (tc > high * (1 + 1e-9)))
-            findings.add("idf_range", pipes, outside, low=low, high=high)
-            if outside.any():
-                break
+            shortest = np.fmin(tc, state.runoff.part_time) if system.settings.partial_area else tc
+            outside = (state.runoff.sum_ca > 0) & ((shortest < low * (1 - 1e-9)) | (tc > high * (1 + 1e-9)))
+            findings.add("idf_range", pipes, outside & ~told, low=low, high=high)
+            told |= outside
     backwards = np.min([state.flow for state in (solution.sizing, *solution.checks)], axis=0)
     findings.add("reversed_flow", pipes, backwards < 0, flow=-backwards)
+
+
+def _report_partial_area(pipes: Table, runoff: Runoff, settings: Settings, findings: Findings) -> None:
+    greater = runoff.with_partial
+    if settings.partial_area:
+        governs = runoff.partial & (runoff.flow - runoff.known > runoff.kept * (1 + 1e-9))
+        findings.add("partial_area", pipes, governs, flow=greater)
+    else:
+        missed = greater > runoff.flow * (1 + NOTABLE_FLOW)
+        findings.add("partial_area_greater", pipes, missed, flow=greater, used=runoff.flow)
 
 
 def _ends(grade: Grade) -> Array:
@@ -119,7 +136,7 @@ def _record_levels(solution: Solution) -> None:
     pipes.headwater = pipes.details.get("HW", pipes.headwater)
 
     worst = np.nan_to_num([grade.level for grade in grades]).argmax(0)
-    each = [{name: np.append(values, np.nan)[g.stream.lead] for name, values in g.terms.items()} for g in grades]
+    each = [{name: np.append(values, np.nan)[g.lead] for name, values in g.terms.items()} for g in grades]
     terms = _chosen(worst, each)
     nodes.loss = terms.pop("H", nodes.loss)
     method = np.array(METHOD_NAMES, object)[system.method]
@@ -144,8 +161,24 @@ def _pipe_terms(grade: Grade) -> dict[str, Array]:
     return {
         **{name: np.where(values > 1e-9, values, np.nan) for name, values in terms.items()},
         **grade.inflow_terms,
-        **{name: grade.terms[name] for name in ("HWi", "HWo", "HW", "Ke") if name in grade.terms},
+        **{name: grade.terms[name] for name in ("HWi", "HWo", "HW") if name in grade.terms},
+        "Ke": np.where(stream.system.entrance >= 0, grade.terms.get("Ke", np.nan), np.nan),
     }
+
+
+def _report_inlet_control(solution: Solution, findings: Findings) -> None:
+    """Say where it raises a level, and where it would if the setting allowed it."""
+    system, nodes = solution.system, solution.system.network.nodes
+    findings.add("inlet_control", nodes, nodes.details.get("Hinlet", np.zeros(len(nodes))) > 0)
+    conduit, level = system.conduit, np.full(len(nodes), np.nan)
+    closed = system.sound & ~conduit.is_open & (system.entrance < 0)
+    for stream in (state.grade.stream for state in solution.checks):
+        depth = np.maximum(*inlet_depths(stream.flow, conduit.full.area, conduit.rise)[1:])
+        np.fmax.at(level, stream.src, np.where(closed & (stream.flow > 0), stream.invert_in + depth, np.nan))
+    turned_off = has_entrance(system.network, system.method) & ~system.inlet_control
+    findings.add(
+        "inlet_control_off", nodes, turned_off & (level > nodes.hgl + NOTABLE_LEVEL), level=level, used=nodes.hgl
+    )
 
 
 def _report_assumptions(solution: Solution, findings: Findings) -> None:

@@ -7,7 +7,8 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from ..arrays import Array, leader, mask_of
+from ..arrays import Array, mask_of
+from ..hydraulics.ties import foremost
 from .grade import Grade
 from .major import Dual, Sharing
 
@@ -43,10 +44,13 @@ def _root(head: Array) -> Array:
 def surcharged(dual: Dual, tailwater: Array) -> Sharing:
     """A structure whose rim is below the water downstream is fed backwards, and spills that too.
 
-    At a split the lowest pipe takes what the others leave, and those take what the level there drives.
+    At a split the lowest pipe takes what the others leave, and those take what the level there drives. Of two as
+    low, that is the one of less resistance, and then the one that ends lower.
     """
     system, pipes, size = dual.system, dual.system.network.pipes, len(tailwater)
-    main = leader(pipes.up, np.where(system.sound, -pipes.invert_up - 1e-9 * dual.resistance, np.inf), size)
+    main = foremost(
+        pipes.up, size, ~system.sound * 1.0, -pipes.invert_up, -dual.resistance, -pipes.invert_dn, -pipes.length
+    )
     share, side = (main[pipes.up] == np.arange(len(pipes))) * 1.0, np.zeros(len(pipes))
     beside = (share == 0) & system.sound & system.sound[main[pipes.up]]
     rim, room, grade = system.spill, np.full(size, np.inf), None

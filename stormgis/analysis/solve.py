@@ -108,19 +108,21 @@ def _solve(
 
     routing, backwards = drawn, np.zeros(len(pipes), bool)
     runoff = runoff or flows(routing, backwards)
-    grade = Grade(Stream(system, runoff.flow, backwards, case.tailwater), routing.order, earlier)
+    grade = Grade(Stream(system, runoff.flow, backwards, case.tailwater, runoff.entering()), routing.order, earlier)
     if balanced and (network.leaving > 1).any():
         from .balance import Balance, core_of  # its sparse solver is slow to import, and trees need none
 
         core = core_of(system)
         if core.any():
             balance, flow = Balance(system, core, case.tailwater, grade), runoff.flow
+            settled, unsettled = flow, core
             for done in range(ROUNDS):
-                settled = balance.settle(flow)
+                settled = np.where(unsettled, balance.settle(flow, runoff.entering(), unsettled), settled)
                 routing, backwards, supply = balance.routing(settled, drawn)
                 runoff = flows(routing, backwards, supply, runoff.time if done >= FREE_ROUNDS else None)
                 flow = np.where(backwards, -runoff.flow, runoff.flow)
-                if np.allclose(flow, settled, rtol=2e-4, atol=1e-5):
+                unsettled = unsettled & balance.in_pieces_with(~np.isclose(flow, settled, rtol=2e-4, atol=1e-5))
+                if not unsettled.any():
                     break
-            grade = Grade(Stream(system, runoff.flow, backwards, case.tailwater), routing.order)
+            grade = Grade(Stream(system, runoff.flow, backwards, case.tailwater, runoff.entering()), routing.order)
     return State(runoff, grade)

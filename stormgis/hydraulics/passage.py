@@ -26,39 +26,44 @@ OUTLET_RULES: dict[str, Callable[[Reach], Array]] = {
 
 
 class Passage(NamedTuple):
-    """The water at both ends. `fast` is supercritical flow at the inlet, where the outlet has no hold."""
+    """The water at both ends. `fast` is supercritical flow at the inlet, where the outlet has no hold.
+
+    `by_friction` marks where the inlet's level is the outlet's plus friction at full bore. Elsewhere a depth sets it.
+    """
 
     depth_in: Array
     velocity_in: Array
     depth_out: Array
     velocity_out: Array
     fast: Array
+    by_friction: Array
 
 
 def outlet_depth(reach: Reach, tail: Array, exit_k: Array) -> Array:
     """The subcritical depth y at which y + (1 − k) V²/2g = tail, or critical depth if the tail is too low."""
     depth = np.maximum(tail, reach.critical)
     kept = 1 - exit_k
-    if not kept.any():
-        return depth
-    for _ in range(30):  # Newton's method
+    moving = kept != 0
+    for _ in range(30):  # Newton's method. Each pipe stops when it has converged, whatever the others do.
+        if not moving.any():
+            break
         wet = reach.conduit.wet(depth)
         head = kept * velocity_head(reach.flow / wet.area)
         step = (depth + head - tail) / np.maximum(1 - 2 * head * wet.top / wet.area, 0.05)
-        last, depth = depth, np.maximum(depth - step, reach.critical)
-        if not np.abs(depth - last).max() > 1e-5:
-            break
+        last, depth = depth, np.where(moving, np.maximum(depth - step, reach.critical), depth)
+        moving = np.abs(depth - last) > 1e-6
     return depth
 
 
 def gradually_varied(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Passage:
     """The backwater curve. `varied.Profile` adds the supercritical part, which has no effect upstream."""
     outlet = outlet_depth(reach, tail, exit_k)
-    inlet = Backwater(reach, outlet).depth(reach.length)
+    backwater = Backwater(reach, outlet)
+    inlet = backwater.depth(reach.length)
     fast = reach.steep & (inlet <= reach.critical + 1e-4 * reach.conduit.rise)
     inlet = np.where(fast, reach.critical * BELOW_CROWN, inlet)
     velocity_in, velocity_out = reach.velocity(np.array([inlet, outlet]))
-    return Passage(inlet, velocity_in, outlet, velocity_out, fast)
+    return Passage(inlet, velocity_in, outlet, velocity_out, fast, backwater.is_full(reach.length) & ~fast)
 
 
 def hec22(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Passage:
@@ -82,7 +87,7 @@ def hec22(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Passage:
     fast &= fall + normal_energy >= depth_out + velocity_head(velocity_out)
     uniform = fast | (~reach.steep & (trial + velocity_head(velocity_out) < normal_energy))
     depth_in, velocity_in = np.where(uniform, normal, trial), np.where(uniform, normal_velocity, velocity_out)
-    return Passage(depth_in, velocity_in, depth_out, velocity_out, fast)
+    return Passage(depth_in, velocity_in, depth_out, velocity_out, fast, as_full & ~uniform)
 
 
 def full_flow(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Passage:
@@ -98,7 +103,7 @@ def full_flow(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Passage:
     floor = np.minimum(reach.uniform, start)
     low = trial < floor
     velocity_in = np.where(low, reach.velocity(reach.uniform), velocity)
-    return Passage(np.maximum(trial, floor), velocity_in, depth_out, velocity, low & reach.steep)
+    return Passage(np.maximum(trial, floor), velocity_in, depth_out, velocity, low & reach.steep, ~low)
 
 
 PROFILE_METHODS = {"gvf": gradually_varied, "hec22": hec22, "full_flow": full_flow}

@@ -114,6 +114,10 @@ class Backwater:
         limit = np.where(endless, crown, np.fmax(reach.normal, reach.critical))
         self._curve = _Curve(reach, start, limit, 1)
 
+    def is_full(self, distance: Array) -> Array:
+        """Whether the pipe is full all the way from the outlet to this distance."""
+        return np.asarray(distance <= self._full_for)
+
     def depth(self, distance: Array) -> Array:
         """Depth, or pressure head, at this distance from the outlet."""
         beyond = np.maximum(distance - self._full_for, 0)

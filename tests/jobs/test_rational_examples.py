@@ -28,7 +28,7 @@ def analyze(loads, reaches, crs=METRES, **settings):
         for at, name in enumerate(floors)
     }
     nodes[reaches[-1][1]][2]["kind"] = "outfall"
-    return run("analyze", nodes, pipes, crs, travel_velocity="full", **settings)[0]
+    return run("analyze", nodes, pipes, crs, travel_velocity="full", partial_area=False, **settings)[0]
 
 
 def table(path, rows):
@@ -172,7 +172,7 @@ def test_sewer_lectures_question_1():
     sewer = {"length": 900, "diameter": 1000, "n": n, "invert_up": 98, "invert_dn": 97.1, "locked": True}
     pipes, manholes, _ = run(
         "design", nodes, [("A", "B", sewer), ("B", "C", {"length": 100})], catchments=drawn, inlet_time=3,
-        idf_formula=[750, 5, 1], travel_velocity="full", diameters=list(range(1550, 1561)),
+        idf_formula=[750, 5, 1], travel_velocity="full", partial_area=False, diameters=list(range(1550, 1561)),
     )  # fmt: skip
     drain = pipes.loc["B-C"]
     assert manholes.runoff_c["B"] == printed(0.5425, 4)

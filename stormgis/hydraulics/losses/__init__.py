@@ -24,7 +24,7 @@ def fixed_k(j: Junction) -> Loss:
 
 def fixed_loss(j: Junction) -> Loss:
     """A given rise of the water level, wherever water flows."""
-    return on_level(j, j.fixed * (j.flow > 0))
+    return on_level(j, j.fixed * (j.flow > 0)).using(y_fixed=np.where(j.flow > 0, j.fixed, np.nan))
 
 
 class Method(NamedTuple):

@@ -12,6 +12,8 @@ from .junction import Junction, Loss, on_energy
 # Table 11-9, in the order of BENCHES. It has no depressed floor, which counts as flat.
 _UNSUBMERGED = np.array([1.0, 1.0, 0.15, 0.07, 0.02])
 _SUBMERGED = np.array([1.0, 1.0, 0.95, 0.75, 0.40])
+# Section 11.12.2 counts an entrance loss, and gives no coefficient. This is HDS-5's for a square edge: our own choice.
+ENTRANCE = 0.5
 
 
 def relative_flow(share: Array, theta: Array) -> Array:
@@ -27,6 +29,9 @@ def structure(j: Junction) -> Loss:
     """K = Ko CD Cd CQ Cp CB for each inflow, eq. 11.25 to 11.30. The largest inflow's K sets the structure's level.
 
     A turn of more than 90° counts as 90°, since eq. 11.26 would make a reversal as cheap as a straight run.
+
+    Those equations need an inflow pipe. At the head of a run the loss is that of an entrance, and the water has no
+    velocity of approach, so it stands at the energy level. Above a supercritical pipe that is left to inlet control.
     """
     pipes, owner = j.inflows, j.inflows.owner
     depth, size = np.maximum(j.depth, 0) / j.rise, j.size / j.rise
@@ -41,17 +46,30 @@ def structure(j: Junction) -> Loss:
     flowing = pipes.flow > 0
     low = flowing & (height <= depth[owner])
     plunge = np.fmax(j.most(height * flowing), (j.rim / j.rise - 0.5) * (j.surface > 0))[owner]
+    shared, plunges = j.sum(low)[owner] > 1, low & (plunge > depth[owner])
+    share, sizes = ratio(pipes.flow, j.flow[owner]), j.rise[owner] / pipes.rise
     factors = {
         "Ko": 0.1 * size[owner] * (1 - sin) + 1.4 * size[owner] ** 0.15 * sin,
-        "CD": np.where(pressure[owner], (j.rise[owner] / pipes.rise) ** 3, 1.0),
+        "CD": np.where(pressure[owner], sizes**3, 1.0),
         "Cd": c_depth[owner],
-        "CQ": np.where(j.sum(low)[owner] > 1, relative_flow(ratio(pipes.flow, j.flow[owner]), theta), 1.0),
-        "Cp": np.where(low & (plunge > depth[owner]), 1 + 0.2 * plunge * (plunge - depth[owner]), 1.0),
+        "CQ": np.where(shared, relative_flow(share, theta), 1.0),
+        "Cp": np.where(plunges, 1 + 0.2 * plunge * (plunge - depth[owner]), 1.0),
         "CB": c_bench[owner],
     }
     each = np.prod(list(factors.values()), axis=0)
-    at_head = {"Ko": 0.1 * size, "Cd": c_depth, "CB": c_bench}
-    terms = {name: j.of_main(values, at_head.get(name, 1.0)) for name, values in factors.items()}
-    k = np.prod(list(terms.values()), axis=0)
-    loss = on_energy(j, k * j.head, np.where(flowing, each, k[owner]) * j.head[owner], **terms, K=k)
-    return replace(loss, inflow_terms={**factors, "K": each})
+    terms = {name: j.of_main(values, np.nan) for name, values in factors.items()}
+    at_head, k = j.piped == 0, j.of_main(each, ENTRANCE)
+    lost = np.where(flowing, each, k[owner]) * j.head[owner]
+    loss = on_energy(j, k * j.head, lost, **terms, Ke=np.where(at_head, ENTRANCE, np.nan), K=k)
+    still = at_head & ~j.fast
+    operands = {
+        "b_Do": size[owner],
+        "theta": theta,
+        "Do_Di": np.where(pressure[owner], sizes, np.nan),
+        "d_Do": depth[owner],
+        "Qi_Qo": np.where(shared, np.minimum(share, 1), np.nan),
+        "h_Do": np.where(plunges, plunge, np.nan),
+    }
+    loss = replace(loss, level=np.where(still, loss.energy, loss.level), inflow_terms={**factors, "K": each})
+    operands = {name: j.of_main(values, np.nan) for name, values in operands.items()}
+    return loss.using(**operands, y_still=np.where(still, j.head, np.nan))

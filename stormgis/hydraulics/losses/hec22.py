@@ -18,10 +18,10 @@ def curve_coefficient(degrees: Array) -> Array:
     return 0.0033 * degrees
 
 
-def inlet_control(j: Junction) -> tuple[Array, Array, Array]:
+def inlet_depths(flow: Array, area: Array, rise: Array) -> tuple[Array, Array, Array]:
     """Discharge intensity, and the submerged and unsubmerged energy levels. Eq. 9.16 to 9.18."""
-    intensity = j.flow / (j.area * np.sqrt(GRAVITY * j.rise))
-    return intensity, j.rise * intensity**2, 1.6 * j.rise * intensity**0.67
+    intensity = flow / (area * np.sqrt(GRAVITY * rise))
+    return intensity, rise * intensity**2, 1.6 * rise * intensity**0.67
 
 
 def access_hole(j: Junction) -> Loss:
@@ -32,7 +32,7 @@ def access_hole(j: Junction) -> Loss:
     pipes, owner = j.inflows, j.inflows.owner
     outflow = j.depth + j.head
     outlet = np.where(j.fast, 0.0, outflow + 0.2 * j.head)
-    intensity, submerged, unsubmerged = inlet_control(j)
+    intensity, submerged, unsubmerged = inlet_depths(j.flow, j.area, j.rise)
     initial = np.maximum(outlet, np.maximum(submerged, unsubmerged))
 
     drowned = np.minimum(np.maximum((initial / j.rise - 1) / 1.5, 0), 1)
@@ -46,7 +46,8 @@ def access_hole(j: Junction) -> Loss:
 
     falls = np.fmax(np.minimum(pipes.height, 10 * j.rise[owner]) - initial[owner], 0)
     from_rim = np.fmax(np.minimum(j.rim, 10 * j.rise) - initial, 0)
-    plunging = (j.sum(pipes.flow * falls) + j.surface * from_rim) / (j.rise * through)
+    mean_fall = (j.sum(pipes.flow * falls) + j.surface * from_rim) / through
+    plunging = mean_fall / j.rise
 
     # Both factors can be negative, and their product is then no loss.
     added = np.maximum(bench + turning + plunging, 0) * np.maximum(initial - outflow, 0)
@@ -56,7 +57,7 @@ def access_hole(j: Junction) -> Loss:
         "CB": bench, "theta_w": angle, "C_theta": turning, "CP": plunging, "Ha": added, "Ea": energy,
         "H": energy - outflow,
     }  # fmt: skip
-    return Loss(energy, energy, energy[owner], 0.4, terms)
+    return Loss(energy, energy, energy[owner], 0.4, terms).using(level_share=level_total / through, y_plunge=mean_fall)
 
 
 def approximate(j: Junction) -> Loss:
@@ -69,7 +70,7 @@ def approximate(j: Junction) -> Loss:
     owner = j.inflows.owner
     each = coefficient(j.inflows.deflection, j.is_inlet[owner])
     k = j.of_main(each, coefficient(0 * j.flow, j.is_inlet))
-    return on_energy(j, k * j.head, each * j.head[owner], Kah=k)
+    return on_energy(j, k * j.head, each * j.head[owner], Kah=k).using(angle=j.of_main(j.inflows.deflection, np.nan))
 
 
 def pipe_junction(j: Junction) -> Loss:
@@ -77,7 +78,8 @@ def pipe_junction(j: Junction) -> Loss:
     pipes = j.inflows
     brought = j.sum(pipes.flow * pipes.velocity * np.cos(np.radians(pipes.deflection)))
     area = ratio(j.flow, j.velocity)
-    both = area + j.of_main(ratio(pipes.flow, pipes.velocity), area)
-    rise = ratio(j.flow * j.velocity - brought, 0.5 * GRAVITY * both)
+    area_in = j.of_main(ratio(pipes.flow, pipes.velocity), area)
+    rise = ratio(j.flow * j.velocity - brought, 0.5 * GRAVITY * (area + area_in))
     loss = np.maximum(rise + j.of_main(pipes.head) - j.head, 0) * (j.flow > 0)
-    return on_energy(j, loss, loss[pipes.owner])
+    operands = {"v_in": j.of_main(pipes.velocity), "a_in": area_in, "v_along": ratio(brought, j.flow)}
+    return on_energy(j, loss, loss[pipes.owner]).using(**operands)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Array, greatest, leader, total
+from ...arrays import Array, greatest, total
 from ..friction import velocity_head
+from ..ties import foremost
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Inflows:
     """The pipes that enter. `owner` is the position of each one's junction.
 
     `area` is the full area. `turn` is the deflection into the outgoing pipe, in degrees: 0 is straight through,
-    and the sign tells the side.
+    and the sign tells the side. `adjustment` turns a pipe's own peak into its flow in the storm of the outflow.
     """
 
     owner: Array
@@ -26,6 +27,7 @@ class Inflows:
     area: Array
     height: Array
     turn: Array
+    adjustment: Array | float = 1.0
 
     @cached_property
     def head(self) -> Array:
@@ -41,7 +43,8 @@ class Junction:
     """Structures, each with its outgoing pipe and the water just inside that pipe.
 
     `fast` is supercritical flow there. `rim` may be NaN. `bench` is a position in `BENCHES`, `size` is the
-    chamber's diameter, and `k` and `fixed` are the user's coefficient and loss.
+    chamber's diameter, and `k` and `fixed` are the user's coefficient and loss. `from_above` is the flow that
+    enters from the surface, which must be given where the flows are rational peaks, since those do not add.
     """
 
     flow: Array
@@ -57,6 +60,7 @@ class Junction:
     k: Array
     fixed: Array
     inflows: Inflows
+    from_above: Array | None = None
 
     @cached_property
     def head(self) -> Array:
@@ -69,14 +73,23 @@ class Junction:
 
     @cached_property
     def surface(self) -> Array:
-        """The flow that falls in from above. Rational flows do not add, so the pipes may bring more than leaves."""
-        rest = self.flow - self.piped
+        """The flow that falls in from above."""
+        rest = self.flow - self.piped if self.from_above is None else np.minimum(self.from_above, self.flow)
         return np.where(rest > 1e-9 * self.flow, rest, 0.0)
 
     @cached_property
     def main(self) -> Array:
         """The position of the inflow that brings the most, or -1."""
-        return leader(self.inflows.owner, self.inflows.flow, len(self.flow))
+        return self.foremost(self.inflows.flow)
+
+    def foremost(self, *rules: Array) -> Array:
+        """The position of the inflow that is greatest by these rules, or -1.
+
+        A tie goes to the greatest flow, and then to the straightest, the largest, the lowest and the fastest pipe.
+        """
+        pipes = self.inflows
+        ties = pipes.flow, -pipes.deflection, pipes.area, pipes.rise, -pipes.height, pipes.velocity
+        return foremost(pipes.owner, len(self.flow), *rules, *ties)
 
     def sum(self, values: Array) -> Array:
         return total(self.inflows.owner, values, len(self.flow))
@@ -85,8 +98,12 @@ class Junction:
         """The greatest among each junction's inflows, and no less than zero."""
         return greatest(self.inflows.owner, values, len(self.flow), 0.0)
 
+    def of(self, chosen: Array, values: Array, otherwise: Array | float = 0.0) -> Array:
+        """The value of each junction's chosen inflow, and `otherwise` where no pipe brings any flow."""
+        return np.where(self.piped > 0, np.append(values, 0.0)[chosen], otherwise)
+
     def of_main(self, values: Array, otherwise: Array | float = 0.0) -> Array:
-        return np.where(self.piped > 0, np.append(values, 0.0)[self.main], otherwise)
+        return self.of(self.main, values, otherwise)
 
 
 @dataclass(frozen=True)
@@ -94,7 +111,8 @@ class Loss:
     """The water in each structure, and the tail and exit coefficient that it offers each inflow (see `passage`).
 
     `terms` has a value for each junction and `inflow_terms` for each inflow. A term whose name begins with H or
-    E is a length; the rest have no unit.
+    E is a length; the rest have no unit. `operands` are what the terms were computed from, for the calculation
+    sheets, and are named as `spec.terms` says.
     """
 
     level: Array
@@ -103,6 +121,10 @@ class Loss:
     exit_k: float
     terms: dict[str, Array]
     inflow_terms: dict[str, Array] = field(default_factory=dict)
+    operands: dict[str, Array] = field(default_factory=dict)
+
+    def using(self, **operands: Array) -> Loss:
+        return replace(self, operands={**self.operands, **operands})
 
     @property
     def head(self) -> Array:

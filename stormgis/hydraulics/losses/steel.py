@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Array, leader
+from ...arrays import Array
 from ..friction import GRAVITY
 from .junction import Junction, Loss, on_level
 
@@ -33,24 +33,32 @@ def structure(j: Junction) -> Loss:
     """
     pipes = j.inflows
     ahead = np.cos(np.radians(pipes.deflection))
-    main = leader(pipes.owner, pipes.flow * np.maximum(ahead, 0.01), len(j.flow))
+    main = j.foremost(pipes.flow * np.maximum(ahead, 0.01))
     feeders = j.sum(pipes.flow > 0)
 
-    def of_main(values: Array, otherwise: Array | float = 0.0) -> Array:
-        return np.where(feeders > 0, np.append(values, 0.0)[main], otherwise)
-
-    deflection, head_in = of_main(pipes.deflection), of_main(pipes.head)
-    step = j.rise - of_main(pipes.rise, j.rise)
+    deflection, head_in = j.of(main, pipes.deflection), j.of(main, pipes.head)
+    step = j.rise - j.of(main, pipes.rise, j.rise)
 
     along = np.where(np.arange(len(ahead)) == main[pipes.owner], 1.0, ahead)
-    thrust = (j.flow**2 / j.area - j.sum(along * pipes.flow**2 / pipes.area)) / GRAVITY
-    momentum = 2 * thrust / (j.area + of_main(pipes.area, j.area)) + np.clip(step, -2 * j.head, 2 * j.head)
-    junction = (feeders > 1) * np.maximum(momentum, 0)
+    brought = j.sum(along * pipes.flow**2 / pipes.area) / GRAVITY
+    area_in, counted_step = j.of(main, pipes.area, j.area), np.clip(step, -2 * j.head, 2 * j.head)
+    momentum = 2 * (j.flow**2 / j.area / GRAVITY - brought) / (j.area + area_in) + counted_step
+    joins = feeders > 1
+    junction = joins * np.maximum(momentum, 0)
 
-    resized = np.abs(step) > 1e-3
+    resized = (feeders == 1) & (np.abs(step) > 1e-3)
     change = np.where(head_in > j.head, 0.2 * (head_in - j.head), 0.1 * (j.head - head_in))
-    transition = ((feeders == 1) & resized) * change
+    transition = resized * change
     plain = (feeders == 1) & ~resized & (deflection < 45)
-    manhole = np.where(feeders == 0, 1.0, 0.05 * plain) * j.head
-    bend = bend_coefficient(deflection) * j.head
-    return on_level(j, bend + junction + transition + manhole, Hb=bend, Hj=junction, Ht=transition, Hm=manhole)
+    k_manhole, k_bend = np.where(feeders == 0, 1.0, 0.05 * plain), bend_coefficient(deflection)
+    manhole, bend = k_manhole * j.head, k_bend * j.head
+    loss = on_level(j, bend + junction + transition + manhole, Hb=bend, Hj=junction, Ht=transition, Hm=manhole)
+    return loss.using(
+        angle=j.of(main, pipes.deflection, np.nan),
+        Kbend=k_bend,
+        Km=k_manhole,
+        v_in=np.where(resized, j.of(main, pipes.velocity), np.nan),
+        a_in=np.where(joins, area_in, np.nan),
+        y_thrust=np.where(joins, brought / j.area, np.nan),
+        y_step=np.where(joins, counted_step, np.nan),
+    )

@@ -14,7 +14,8 @@ GRADE = (
             low=100, high=30000),
     choice("bench", "Benching", "The shape of a manhole's floor, where the field is empty.", *BENCHES),
     switch("inlet_control", "Inlet control",
-           "Apply HEC-22's inlet-control levels under every loss method, not only under `hec22`."),
+           "Keep the water in a structure no lower than by HEC-22 eq. 9.17 and 9.18. Unset, that holds except at a "
+           "`junction` and where the loss method is `none`. The `hec22` method always includes it."),
     choice("tailwater_rule", "Outlet level", "The outlet level is the higher of this and the tailwater.",
            "critical", "normal", "crown", "0.8d", "mean"),
     Setting("tailwater", "Tailwater",
