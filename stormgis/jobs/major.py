@@ -12,6 +12,7 @@ from ..network.model import Network
 from ..request import Request, Result
 from ..sizing.criteria import check_data, measure_levels
 from ..spec.errors import InputError
+from .steps.audit import audit_elevations, withhold_flows, without_withheld
 from .steps.catchments import find_catchments
 from .steps.existing import complete_pipes
 from .steps.major import route_major
@@ -33,9 +34,11 @@ def run(request: Request) -> Result:
         record_capacity(solution.system, job.findings)
         record(solution, Storms(case, (case,)), job.findings)
         _record_backflow(network, solution.system.conduit.full.area)
-        measure_levels(network)
+        withhold_flows(job, np.isnan(network.nodes.q_street))
+        audit_elevations(job)
+        measure_levels(network, job.settings)
         check_data(network, job.findings)
-        return job.finish(surface(solution) if job.settings.profiles else None)
+        return job.finish(without_withheld(surface(solution), network.pipes) if job.settings.profiles else None)
 
 
 def _record_backflow(network: Network, full_area: Array) -> None:

@@ -14,8 +14,10 @@ from .. import __version__
 from ..files.output import staged
 from ..files.setting_values import from_si
 from ..hydrology.rainfall import Formula
-from ..present.report import flow_forms, front, grade_forms, schedules, water_forms
+from ..present.report import equivalents, flow_forms, front, grade_forms, schedules, water_forms
+from ..present.report.links import layer
 from ..present.report.model import Facts, Report, Section, fill
+from ..present.report.outcomes import not_checked, outcomes
 from ..present.report.page import write_page
 from ..present.report.workbook import write_workbook
 from ..request import Request, Result
@@ -29,7 +31,7 @@ from .steps.stored import Stored, stored_result
 
 log = logging.getLogger("stormgis")
 
-FORMS = (*flow_forms.FORMS, *grade_forms.FORMS, *schedules.FORMS, *water_forms.FORMS)
+FORMS = (*flow_forms.FORMS, *grade_forms.FORMS, *schedules.FORMS, *equivalents.FORMS, *water_forms.FORMS)
 _WRITERS = {".html": (write_page, "jinja2"), ".xlsx": (write_workbook, "openpyxl")}
 
 
@@ -65,11 +67,14 @@ def compose(stored: Stored) -> Report:
         "Unit prices": carried.prices.name if carried.prices else "",
     }
     reading = _HOW_TO_READ if facts.is_water else f"{_MARKS} {_HOW_TO_READ}"
+    criteria = _criteria(stored, _of_water(facts) if facts.is_water else _of_sewers(facts))
+    criteria = _as_computed(criteria, facts)
     sections = [
         *front.findings(facts),
+        *not_checked(facts),
         front.overview(facts),
         front.inputs(facts, files),
-        front.criteria(_criteria(stored, _of_water(facts) if facts.is_water else _of_sewers(facts))),
+        front.criteria(criteria.assign(outcome=outcomes(facts, criteria.name))),
         *front.assumptions(facts),
         *front.rain(facts, {} if facts.is_water else formulas or carried.rainfall),
         Section("Forms", "The forms", [reading, *(f"Not shown, for lack of data. {line}" for line in missing)]),
@@ -142,6 +147,20 @@ def _criteria(stored: Stored, bearing: list[groups.Setting]) -> pd.DataFrame:
             unit = settings.units.label(setting.quantity)
             rows.append((setting.label, setting.name, *((value, "") if is_number else (None, words)), unit, source))
     return pd.DataFrame(rows, columns=["label", "name", "number", "value", "unit", "source"]).astype({"number": float})
+
+
+def _as_computed(criteria: pd.DataFrame, facts: Facts) -> pd.DataFrame:
+    """The gutter's row names the sections that were used, which a depression or a structure's own field may change."""
+    if "gutter" in set(criteria.name):
+        nodes, settings = layer(facts, "manholes"), facts.settings
+        nodes = nodes[nodes.spread.notna() | nodes.q_street.notna()]
+        depressed = nodes.gutter_a.fillna(settings.gutter_a or 0) > 0
+        usual = np.where(depressed & (settings.gutter == "uniform"), "composite", settings.gutter)
+        used = sorted(set(nodes.gutter.where(nodes.gutter != "", usual)))
+        if used and used != [settings.gutter]:
+            source = "As computed, from the gutter's depression and each structure's fields"
+            criteria.loc[criteria.name == "gutter", ["value", "source"]] = ", ".join(used), source
+    return criteria
 
 
 def _in_words(value: Any) -> str:

@@ -19,6 +19,11 @@ def known(values: Array) -> Array:
     return np.asarray(values != "" if values.dtype == object else ~np.isnan(values))
 
 
+def withheld(table: Table) -> Array:
+    """The features whose numbers failed the audit."""
+    return table.columns.get("withheld", np.zeros(len(table), bool))
+
+
 def _blank(like: Array, size: int) -> Array:
     blank = np.empty(size, like.dtype)
     blank.fill({"O": "", "b": False, "i": -1}.get(like.dtype.kind, np.nan))  # np.full is slow for text

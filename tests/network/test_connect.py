@@ -135,7 +135,7 @@ def test_an_inlet_with_no_lead_drains_to_the_nearest_pipe():
     fields = {"I": {"kind": "inlet", "inflow": 0.01}, "OUT": {"kind": "outfall"}}
     _, codes, result = check(pipes, {**STREET, "I": (80, 6)}, fields, stormgis.analyze)
     assert result.pipes.q_design.tolist() == [0, 0.01, 0.01]
-    assert codes == ["no_lead"]
+    assert sorted(set(codes)) == ["no_lead", "unchecked_ground", "unchecked_lead"]
 
 
 @pytest.mark.parametrize(

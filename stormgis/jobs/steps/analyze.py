@@ -9,8 +9,12 @@ from ...analysis.solve import Solution, Storms, solve
 from ...analysis.stream import System
 from ...analysis.surface import Surface
 from ...sizing.banks import check_ditches
-from ...sizing.criteria import check_levels, check_pipes, check_water
+from ...sizing.criteria import check_drops, check_levels, check_pipes, check_water
+from ...sizing.equivalents import record_equivalents
 from ...sizing.sewers import check_sewers
+from ...sizing.surcharge import check_surcharge
+from ...sizing.tie_ins import check_tie_ins
+from .audit import audit_solution, without_withheld
 from .catchments import find_catchments
 from .existing import complete_pipes
 from .inlets import with_capture
@@ -60,6 +64,10 @@ def conclude(job: SewerRun, solution: Solution | None, storms: Storms) -> Surfac
     progress(0.72, "Checking criteria")
     if solution:
         record(solution, storms, job.findings)
-    for check in (check_levels, check_pipes, check_ditches, check_sewers, check_water):
+        audit_solution(job, solution, storms)
+    for check in (check_levels, check_drops, check_pipes, check_ditches, check_sewers, check_water, check_surcharge):
         check(job.network, job.settings, job.findings)
-    return surface(solution) if solution and job.settings.profiles else None
+    check_tie_ins(job.network, job.findings)
+    record_equivalents(job.network, job.settings, job.findings)
+    job.is_analyzed = True
+    return without_withheld(surface(solution), job.network.pipes) if solution and job.settings.profiles else None

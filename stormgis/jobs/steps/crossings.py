@@ -10,7 +10,7 @@ import shapely
 from pyproj import CRS
 
 from ...analysis.conduits import is_ditch
-from ...arrays import Array, leader
+from ...arrays import Array, leader, mask_of
 from ...files.layers import Source
 from ...files.utilities import BELOW_TOP, read_utilities
 from ...files.values import is_nines, numbers, texts
@@ -157,4 +157,5 @@ def judge_crossings(table: Table, network: Network, settings: Settings, findings
 
     report("utility_clash", clash, value=table.gap, limit=table.clearance)
     report("crossing_unchecked", unknown, why=lacks)
+    findings.not_checked("utility_clash", pipes, mask_of(on[unknown], len(pipes)), explained=True)
     report("assumed_utility", doubtful, why=what)

@@ -20,5 +20,5 @@ def check_pipe_data(job: SewerRun) -> None:
     infer(job.network, job.findings)
     complete_sections(job.network.pipes, job.settings)
     report_missing(job.network.pipes, job.findings)
-    measure_levels(job.network)
+    measure_levels(job.network, job.settings)
     check_data(job.network, job.findings)

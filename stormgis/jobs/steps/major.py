@@ -18,10 +18,12 @@ from ...network.table import Table
 from ...sizing.streets import capacity, depth_limit
 from ...spec.errors import InputError
 from ...spec.fields import OVERFLOWS, OVERLAND, PONDS
+from .audit import audit_major
 from .run import progress
 from .sewer_run import SewerRun
 from .storms import Rainfall, storm_of, tailwater_of
 from .streets import StreetPlan, in_words, route_table, section_lacks
+from .unchecked import mark_unchecked
 
 if TYPE_CHECKING:
     from ...terrain.overland import Overland
@@ -52,6 +54,10 @@ def route_major(job: SewerRun, rainfall: Rainfall, plan: StreetPlan) -> Solution
     dual = Dual(System.of(network, settings), streets, runoff)
     sharing = just_full(dual) if settings.major_pipes == "full" else surcharged(dual, tailwater)
 
+    solution = dual.solution(sharing, tailwater)
+    spoiled = audit_major(job, streets.to, runoff, sharing)
+    sharing = _without(sharing, spoiled, network.pipes.up)
+
     nodes.q_major, network.pipes.q_major = runoff, sharing.flow
     nodes.q_enters = np.maximum(sharing.captured - sharing.excess, 0) + np.where(
         streets.is_inlet, 0, np.maximum(runoff - sharing.excess, 0)
@@ -63,7 +69,14 @@ def route_major(job: SewerRun, rainfall: Rainfall, plan: StreetPlan) -> Solution
     _check_streets(job, plan, road, lacks, sharing)
     if plan.ground:
         _find_ponds(job, plan.ground)
-    return dual.solution(sharing, tailwater)
+    return solution
+
+
+def _without(sharing: Sharing, spoiled: Array, pipe_starts: Array) -> Sharing:
+    """The flows, less those at and from the structures that failed the audit."""
+    at_structures = ("captured", "taken", "excess", "street")
+    blanked = {name: np.where(spoiled, np.nan, getattr(sharing, name)) for name in at_structures}
+    return replace(sharing, flow=np.where(spoiled[pipe_starts], np.nan, sharing.flow), **blanked)
 
 
 def _check_streets(job: SewerRun, plan: StreetPlan, road: Road, lacks: Array, sharing: Sharing) -> None:
@@ -71,23 +84,26 @@ def _check_streets(job: SewerRun, plan: StreetPlan, road: Road, lacks: Array, sh
     wet = (flow > TRACE) & ~job.network.is_outfall
     has_route = ~shapely.is_missing(plan.route) & (plan.source != "")
     job.findings.add("leaves_overland", nodes, wet & (to < 0), flow=flow)
-    job.findings.add("no_road", nodes, wet & has_route & (lacks != ""), missing=lacks)
+    job.findings.not_checked("street_full", nodes, wet & has_route & (lacks != ""), "no_road", missing=lacks)
+    spoiled = np.isnan(flow)
+    mark_unchecked("unchecked_withheld", nodes, {"street_full": spoiled & has_route}, job.findings)
 
     depth, velocity, deepest, most = np.full((4, len(nodes)), np.nan)
-    at = np.flatnonzero(lacks == "")
+    at = np.flatnonzero((lacks == "") & ~spoiled)
     part = road.take(at)
     depth[at], deepest[at] = part.depth(flow[at]), depth_limit(part, nodes.road_class[at], settings)
     velocity[at], most[at] = ratio(flow[at], part.area(depth[at])), capacity(part, deepest[at], settings)
     extra = np.maximum(flow - most, 0)
     job.findings.add("street_full", nodes, has_route & (extra > TRACE), flow=flow, limit=most, extra=extra)
 
-    at = np.flatnonzero(has_route & (wet | plan.streets.is_inlet | (plan.source == "pipe")))
+    at = np.flatnonzero(has_route & (wet | spoiled | plan.streets.is_inlet | (plan.source == "pipe")))
     links = job.tables["overland"] = route_table(Table(OVERLAND, len(at), "overland"), nodes, plan, at)
     links.q_street, links.slope = flow[at], road.gutter.long_slope[at]
     links.depth, links.velocity = depth[at], velocity[at]
     links.hazard, links.capacity, links.q_extra = (depth * velocity)[at], most[at], extra[at]
     links.depth_max = np.where(np.isfinite(deepest), deepest, np.nan)[at]
-    links.status = np.select([extra > TRACE, wet & (lacks != "")], ["fail", "no_data"], "ok").astype(object)[at]
+    unknown = spoiled | (wet & (lacks != ""))
+    links.status = np.select([extra > TRACE, unknown], ["fail", "no_data"], "ok").astype(object)[at]
 
 
 def _find_ponds(job: SewerRun, ground: Overland) -> None:

@@ -25,6 +25,7 @@ from ...terrain.datum import compare_heights
 from .crossings import find_crossings, judge_crossings
 from .run import SEWER_LAYERS, Run, paths_of, progress
 from .sewers_only import are_mains, is_water, water_refused
+from .unchecked import explain_unchecked
 
 if TYPE_CHECKING:
     from .streets import StreetPlan
@@ -36,6 +37,7 @@ class SewerRun(Run):
     """Its `network` is connected, and has rims and the ground along the pipes."""
 
     street_plan: StreetPlan | None = None
+    is_analyzed = False  # whether the pipes have been checked against the standard
 
     def _read(self) -> list[Source]:
         if is_water(self.carried) or self.choices.plain("system") == "water":
@@ -105,6 +107,7 @@ class SewerRun(Run):
         if self.crossings is not None:
             judge_crossings(self.crossings, network, self.settings, self.findings)
             tables["crossings"] = self.crossings
+        explain_unchecked(network, self.findings)
         self.findings.judge(pipes)
         self.findings.judge(network.nodes)
         tables["issues"] = self.findings.issues(tables)

@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 
-from ...network.table import Table
+from ...network.table import Table, known
 from ...spec.fields import SEVERITIES, STATUSES
 from ...spec.findings import FINDINGS, worded
 from ...spec.prices import ILLUSTRATIVE
@@ -23,6 +23,8 @@ def summarise(tables: dict[str, Table], units: Units) -> None:
     for name, extra in ((pipes, f" ({length})"), (nodes, "")):
         counts = Counter(tables[name].status)
         states = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
+        if unchecked := int(known(tables[name].unchecked).sum()):
+            states += f". Not fully checked: {unchecked}"
         log.info("%d %s%s: %s", len(tables[name]), name, extra, states)
     if "bill" in tables:
         _total(tables)

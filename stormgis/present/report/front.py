@@ -16,6 +16,7 @@ from ...spec.units import MINUTE
 from .figures import chart, network_map
 from .links import layer, parsed
 from .model import Column, Facts, Section, text
+from .outcomes import studies_not_run
 
 Rainfall = Mapping[Optional[float], Union[Curve, Formula]]
 _MINUTES = (5, 10, 15, 20, 30, 45, 60, 90, 120)
@@ -51,25 +52,46 @@ def _worst_first(column: pd.Series) -> pd.Series:
 
 
 def verdict(facts: Facts) -> tuple[str, str]:
-    """The state, and the words. Nothing passes that was not computed."""
+    """The state, and the words. Nothing passes on checks that were not made."""
     severity, (pipes, nodes) = _issues(facts).severity, (layer(facts, name) for name in facts.network)
     point = "node" if facts.is_water else "structure"
     errors, warnings = (severity == "error").sum(), (severity == "warning").sum()
-    failing = [_count((rows.status == "fail").sum(), noun) for rows, noun in ((pipes, "pipe"), (nodes, point))]
-    words = [f"Fails: {_count(errors, 'error')}, at {' and '.join(failing)}." if errors else "No check fails."]
+    gaps = _gaps(facts, pipes, nodes, point)
+    if errors:
+        failing = [_count((rows.status == "fail").sum(), noun) for rows, noun in ((pipes, "pipe"), (nodes, point))]
+        words = f"Fails: {_count(errors, 'error')}, at {' and '.join(failing)}."
+    else:
+        words = "Incomplete: not every check was made." if gaps else "No check fails."
     doubts = [f"{_count(warnings, 'warning')} to read."] if warnings else []
-    if blind := (pipes.status == "no_data").sum():
-        doubts.append(f"Not checked, for lack of data or as left out: {_count(blind, 'pipe')} of {len(pipes):,}.")
-    if facts.is_water:
-        if blind := (nodes.p_peak.isna() & ~nodes.kind.isin(SOURCES)).sum():
-            doubts.append(f"No pressure was computed at {_count(blind, 'node')} of {len(nodes):,}.")
-        if nodes.p_fire.isna().all():
-            doubts.append("No fire flow is checked.")
-    elif len(pipes) and pipes.q_design.isna().all():
-        doubts.append("No flow was computed for the pipes, so capacity and flooding are not checked.")
     if "issues" not in facts.layers:
         doubts.append("Findings are from the features' flags alone: for them all, report on the whole GeoPackage.")
-    return "fail" if errors else "warning" if doubts else "ok", " ".join(words + doubts)
+    outside = [f"{study.title} ({study.job})" for study in studies_not_run(facts)]
+    scope = [f"Outside this result, and not checked: {'; '.join(outside)}."] if outside else []
+    return "fail" if errors else "warning" if gaps or doubts else "ok", " ".join([words, *gaps, *doubts, *scope])
+
+
+def _gaps(facts: Facts, pipes: pd.DataFrame, nodes: pd.DataFrame, point: str) -> list[str]:
+    """A sentence for each kind of check that was not made."""
+    gaps = []
+    counts = [(int((rows.unchecked != "").sum()), len(rows), noun) for rows, noun in ((pipes, "pipe"), (nodes, point))]
+    if partly := [f"{_count(count, noun)} of {of:,}" for count, of, noun in counts if count]:
+        gaps.append(f"Not fully checked: {' and '.join(partly)}.")
+    if blind := (pipes.status == "no_data").sum():
+        gaps.append(f"Not checked, for lack of data or as left out: {_count(blind, 'pipe')} of {len(pipes):,}.")
+    if facts.is_water:
+        if blind := (nodes.p_peak.isna() & ~nodes.kind.isin(SOURCES)).sum():
+            gaps.append(f"No pressure was computed at {_count(blind, 'node')} of {len(nodes):,}.")
+        if nodes.p_fire.isna().all():
+            gaps.append("No fire flow is checked.")
+        return gaps
+    by_gravity = pipes[(pipes.flow_type != "force_main") & (pipes.left_out == "")]
+    unearned = (nodes.status == "ok") & (nodes.kind != "junction") & ("unchecked" not in facts.layers["pipes"])
+    if len(by_gravity) and by_gravity.q_design.isna().all():
+        gaps.append("No flow was computed for the pipes, so capacity and flooding are not checked.")
+    # A result from before the field `unchecked` may have passed structures on an unknown value.
+    elif blind := (nodes.freeboard.isna() & nodes.id.isin(by_gravity.from_id) & unearned).sum():
+        gaps.append(f"No freeboard was computed at {_count(blind, point)}. Run `analyze` on this result.")
+    return gaps
 
 
 def findings(facts: Facts) -> list[Section]:
@@ -116,7 +138,7 @@ def inputs(facts: Facts, files: Mapping[str, str]) -> Section:
 def criteria(rows: pd.DataFrame) -> Section:
     columns = (
         text("label", "Criterion or setting"), text("name", "Name"), Column("number", "Number"), text("value", "Value"),
-        text("unit", "Unit"), text("source", "Source"),
+        text("unit", "Unit"), text("source", "Source"), text("outcome", "Outcome"),
     )  # fmt: skip
     return Section("Criteria", "Criteria and settings", [_AS_USED], columns, rows)
 

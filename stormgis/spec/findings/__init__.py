@@ -6,7 +6,7 @@ from typing import Any
 from . import checks, data, ditches, flows, loads, models, pumps, sanitary, sewers, streets, water
 from .records import Finding
 
-__all__ = ["FINDINGS", "Finding", "worded"]
+__all__ = ["FINDINGS", "OF_SETTING", "Finding", "worded"]
 
 _GROUPS = (
     data.GEOMETRY,
@@ -23,9 +23,31 @@ _GROUPS = (
     models.MODEL,
     models.IMPORTED,
     water.WATER,
+    checks.DROPS,
     checks.UNCHECKED,
+    checks.AUDIT,
 )
 FINDINGS = {finding.code: finding for group in _GROUPS for finding in group}
+
+# The findings that a setting's criterion gives, where they do not simply have its name.
+OF_SETTING = {
+    "min_velocity": ("min_velocity", "cleansing", "slow_main"),
+    "min_shear": ("cleansing",),
+    "utility_clearance": ("utility_clash",),
+    "freeboard_no_losses": ("freeboard",),
+    "culvert_cover": ("min_cover",),
+    "basement_depth": ("basement",),
+    "grass_velocity": ("lining",),
+    "matting_velocity": ("lining",),
+    "curb_height": ("over_curb",),
+    "max_spread": ("max_spread", "approach_spread"),
+    "over_crown": ("street_full",),
+    "street_depth": ("street_full",),
+    "clear_width": ("street_full",),
+    "max_hazard": ("street_full",),
+    "min_domestic_main": ("min_diameter",),
+    "min_major_main": ("min_diameter",),
+}
 
 
 def worded(code: str, is_water: bool) -> Finding:

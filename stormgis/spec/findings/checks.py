@@ -3,9 +3,59 @@
 from .records import Finding as F
 
 # fmt: off
+DROPS = (
+    F("min_drop", "error", "Drop below minimum", "pipe {pipe} enters {value:length} above the way out, under "
+      "{limit:length}", "Lower the pipe that leaves, or raise the one that enters."),
+)
+
 UNCHECKED = (
-    F("unchecked_size", "unchecked", "Not checked without a size or inverts",
-      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since a pipe's size or inverts are unknown",
-      "Fill `diameter`, `invert_up` and `invert_dn`, or run `design`.", True),
+    F("unchecked_data", "unchecked", "Not checked: no size or inverts",
+      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since a pipe at or below [it|them] lacks a size or "
+      "an invert", "Fill `diameter`, `invert_up` and `invert_dn`, or run `design`.", True),
+    F("unchecked_ground", "unchecked", "Not checked: no ground elevation",
+      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since the ground there is unknown",
+      "Fill `rim`, or give a DEM that covers the network.", True),
+    F("unchecked_flow", "unchecked", "Not checked: no flow",
+      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since no flow was computed",
+      "Give rainfall and areas, an `inflow`, or a `population`.", True),
+    F("unchecked_lead", "unchecked", "Not checked: no pipe",
+      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since no pipe leaves [it|them]",
+      "Draw each lead, with its size and inverts.", True),
+    F("unchecked_withheld", "unchecked", "Not checked: numbers withheld",
+      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since [its|their] numbers failed the audit",
+      "See the findings whose codes begin with `audit`.", True),
+    F("unchecked_value", "unchecked", "Not checked: a value is unknown",
+      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since a value could not be computed",
+      "Fill the empty fields, and see the other findings there.", True),
+    F("not_analyzed", "unchecked", "Not checked: the pipes were not analyzed",
+      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since {why}", "Run `analyze` on this result.", True),
+    F("outdated_check", "unchecked", "Not checked since a change",
+      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since the results of `{job}` no longer "
+      "apply", "Run that job on this result.", True),
+    F("outdated", "info", "Earlier results removed",
+      "The results of `{job}` are removed, since {why}", "Run that job on this result to have them again.", True),
+)
+
+AUDIT = (
+    F("audit_balance", "error", "Flow is not conserved",
+      "{enters:flow} enters it and {leaves:flow} leaves, so the flows and grade lines of its network are withheld",
+      "Look for a loop, or a pipe without a size or inverts, here. If the data are sound, report it to StormGIS."),
+    F("audit_flow", "error", "More flow than the load above",
+      "it would carry more than the {limit:flow} that enters above it, so the flows and grade lines of its network are "
+      "withheld",
+      "Look for a loop, or a pipe without a size or inverts, here. If the data are sound, report it to StormGIS."),
+    F("audit_major", "error", "Large storm: more flow than the runoff above",
+      "it would pass more than the {limit:flow} that runs off above it, so the large storm is withheld in its network "
+      "and below",
+      "Fill in the sizes and inverts of the pipes near it, and check where its street leads in `bypass_to`."),
+    F("audit_major_balance", "error", "Large storm: flow is not conserved",
+      "{enters:flow} enters it and {leaves:flow} leaves, so the large storm is withheld in its network and below",
+      "Fill in the sizes and inverts of the pipes near it, and check where its street leads in `bypass_to`."),
+    F("audit_level", "error", "Impossible water elevation",
+      "the water would stand {place}, so its HGL and those of the pipes that meet it are withheld",
+      "Enlarge the pipes below it. Check their sizes and inverts, the loads, and the datum of the tailwater."),
+    F("audit_invert", "error", "Impossible depth",
+      "an invert would lie more than {limit:length} below the ground, so its grade lines are withheld",
+      "Check the rims and the fixed inverts at and above it, and their datum and unit."),
 )
 # fmt: on
