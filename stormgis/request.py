@@ -19,6 +19,10 @@ class Request:
     """`inputs` are paths or GeoDataFrames by name, `network` among them. `settings` are in the user's units.
 
     `files` are the further outputs that are asked for, by name.
+
+    The last two are for a caller that works on copies, as QGIS does. `stand_ins` gives the source that a temporary
+    input stands for, and the folder that a temporary folder's files will be moved to: empty where there is none.
+    `companions` are the layers that belong with the pipes, by name, where they are not in the pipes' own file.
     """
 
     job: Job
@@ -30,6 +34,8 @@ class Request:
     fields_file: Path | None = None
     save_fields: Path | None = None
     files: Mapping[str, Path] = field(default_factory=dict)
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    companions: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         model = self.job.model

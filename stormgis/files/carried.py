@@ -1,10 +1,12 @@
-"""The settings, rainfall, prices and SWMM lines that a result carries, so that jobs chain."""
+"""The settings, rainfall, prices, SWMM lines and ground that a result carries, so that jobs chain."""
 
 from __future__ import annotations
 
 import json
 import sqlite3
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -20,6 +22,8 @@ from .swmm.kept import Kept, read_kept
 
 TABLE = "stormgis_settings"
 FORMAT = 1
+HELD = "held."  # begins the name of a row that is no setting
+ATTRIBUTE = "stormgis"  # in the `attrs` of a result's pipes in memory
 
 
 @dataclass(frozen=True)
@@ -33,12 +37,27 @@ class PriceText:
 
 @dataclass(frozen=True)
 class Carried:
+    """`held` has what else the result was computed from, such as the ground and where each input was, as JSON."""
+
     sheet: Sheet | None = None
     standard: str = "generic"
     rainfall: dict[float | None, Curve] = field(default_factory=dict)
     rainfall_source: str = ""
     prices: PriceText | None = None
     swmm_kept: tuple[Kept, ...] = ()
+    held: Mapping[str, Any] = field(default_factory=dict)
+
+
+def damaged() -> InputError:
+    return InputError(
+        f"The table {TABLE} of the result is damaged. Delete its rows whose names begin with `{HELD}`, and give the "
+        "DEM and the other inputs again."
+    )
+
+
+def carried_by(pipes: pd.DataFrame) -> Carried:
+    """What a result's pipes hold in memory. They have no settings."""
+    return Carried(held=json.loads(pipes.attrs.get(ATTRIBUTE, "{}")))
 
 
 def read_carried(path: str) -> Carried:
@@ -51,6 +70,7 @@ def read_carried(path: str) -> Carried:
     try:
         values = {name: json.loads(value) for name, value, _ in rows}
         sources = {name: source or "" for name, _, source in rows}
+        held = {name.removeprefix(HELD): values.pop(name) for name in list(values) if name.startswith(HELD)}
         if values.pop("format") > FORMAT:
             raise InputError(f"{path} was written by a later StormGIS. Upgrade to open it.")
         units = Units.of(values["units"], values.get("flow_unit"), values.get("system"))
@@ -66,10 +86,10 @@ def read_carried(path: str) -> Carried:
         prices = PriceText(str(table["text"]), str(table["units"]), sources["prices"]) if table else None
     except InputError:
         raise
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"The table {TABLE} in {path} is damaged. Delete it, and give the settings again.") from None
     sheet = Sheet(path, values, sources, units)
-    return Carried(sheet, standard, rainfall, sources.get("rainfall", ""), prices, read_kept(path))
+    return Carried(sheet, standard, rainfall, sources.get("rainfall", ""), prices, read_kept(path), held)
 
 
 def carried_frame(settings: Settings, sources: dict[str, str], carried: Carried, version: str) -> pd.DataFrame:
@@ -90,6 +110,7 @@ def carried_frame(settings: Settings, sources: dict[str, str], carried: Carried,
         rows.append(("rainfall", curves, carried.rainfall_source))
     if carried.prices:
         rows.append(("prices", {"text": carried.prices.text, "units": carried.prices.units}, carried.prices.name))
+    rows += [(HELD + name, value, "") for name, value in carried.held.items()]
     return pd.DataFrame(
         [(name, json.dumps(value), source) for name, value, source in rows],
         columns=["name", "value", "source"],

@@ -15,9 +15,11 @@ from ..arrays import Array, only
 from ..network.plane import Plane
 from ..network.table import Table, known
 from ..spec.fields import LAYERS, Field
+from ..spec.terms import term_places, term_quantity
 from ..spec.units import Units
 from .derived import as_json, drawn_mark
 from .reading import Original, nullable
+from .typed import typed_entries
 from .values import numbers, texts
 
 
@@ -37,6 +39,7 @@ def frame_of(
             filled[drawn_mark(name)] = np.where(table.is_filled(drawn_mark(name)), 1.0, np.nan)
         if "outline" in table.columns:
             filled["outline"] = table.outline
+        filled.update(typed_entries(table, values))
         values["derived"] = as_json(filled, len(table))
     if table.details:
         values["terms"] = as_json({n: _term(n, v, units) for n, v in table.details.items()}, len(table), 6)
@@ -71,7 +74,7 @@ def _in_units(values: Array, field: Field, units: Units) -> Array:
 def _term(name: str, values: Array, units: Units) -> Array:
     if values.dtype == object:
         return values
-    return np.asarray((values / units.factor("length" if name[0] in "HE" else "")).round(4) + 0.0)
+    return np.asarray((values / units.factor(term_quantity(name))).round(term_places(name)) + 0.0)
 
 
 def _typed(values: Array, field: Field) -> Any:

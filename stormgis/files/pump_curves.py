@@ -66,8 +66,9 @@ def key(name: str) -> str:
     return words.tidy(name)
 
 
-def read_curves(path: str, units: Units) -> Curves:
-    text = decode(read_bytes(path, "pump curves"))
+def read_curves(path: str, units: Units, text: str | None = None) -> Curves:
+    """From the file, or from its `text` where that is at hand."""
+    text = decode(read_bytes(path, "pump curves")) if text is None else text
     try:
         return _curves(text, units)
     except InputError as error:

@@ -27,6 +27,7 @@ from .mapping import chosen_columns
 from .matching import LAYER_OF, Match
 from .other_inverts import read_slopes
 from .sizes import SIZE_ROLES, read_sizes
+from .typed import read_typed
 from .values import is_nines, limits, middle, mostly, texts
 
 log = logging.getLogger("stormgis")
@@ -180,6 +181,7 @@ def _read_record(draft: Draft) -> None:
         elif role not in draft.used or draft.used[role].column != name:
             continue
         table.filled[role] = record.filled(role, column)
+        read_typed(table, record, role, column)
         if (drawn := record.number(drawn_mark(role)) > 0).any():
             table.filled[drawn_mark(role)] = drawn & table.filled[role]
 

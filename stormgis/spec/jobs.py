@@ -237,7 +237,8 @@ JOBS = {job.name: job for job in (
         "Computes flows and grade lines for the pipes as they are, loops and splits included, and checks them "
         "against the standard. With no rainfall or load, gives capacities alone.",
         (*_NETWORK, *_LAND, _IDF, _LOADS, _UTILITIES),
-        _showing(f"system {_STORM}", *_HYDRAULIC, *SEWAGE, *LOADS, *GROWTH, *SEWER, *PRESSED[2:]),
+        _showing(f"system {_STORM}", *_HYDRAULIC, *SEWAGE, *LOADS, *GROWTH, *SEWER, *PRESSED[2:],
+                 SETTINGS["diameters"]),
         (*_ALL, "crossings", *_GUTTERS)),
     Job("inlets", "Gutters and inlets", "design",
         "Computes the spread in each gutter, what each inlet captures and where its bypass goes. Proposes more "

@@ -27,7 +27,7 @@ class Basins:
     longest flow `path` are on the plane, or None. `cut_off` marks those that touch the DEM's edge or nodata, and
     `unsure` those that a hollow beyond the routed window might spill into. Both may be larger.
     `lost_area` is the land that reaches no inlet and is not taken, and `lost_at` is a point on it.
-    `cell` is the side of the cells that were routed.
+    `cell` is the side of the cells that were routed. `whole` is the polygon with the land that is taken, if any is.
     """
 
     area: Array
@@ -38,6 +38,7 @@ class Basins:
     lost_area: float = 0.0
     lost_at: Array | None = None
     cell: float = 0.0
+    whole: Array | None = None
 
 
 def delineate(
@@ -81,14 +82,16 @@ def delineate(
 
     # The grid of ends has done its work, and makes room for the labels of the land that counts.
     counted = routed.drainage.end
+    if taken is not None and len(taken):
+        counted[:] = routed.drainage.label
+        basins.whole = np.full(len(on), None)
+        basins.whole[on] = shapely.transform(outlines(_only_sites(counted, sites), sites)[1], window.to_plane)[site]
     counted[:] = routed.drainage.label
     for rows, inside in window.inside(np.asarray(() if taken is None else taken, object)):
         counted[rows][inside] = sites + 1
     judged = shapely.convex_hull(shapely.multipoints(inlets)) if boundary is None else boundary
     basins.lost_area, basins.lost_at = _lost(routed, counted, sites + 2, judged)
-    for tile in grids.tiles(counted):
-        counted.ravel()[tile] *= counted.ravel()[tile] <= sites
-    counted[[0, -1]] = counted[:, [0, -1]] = NOWHERE
+    _only_sites(counted, sites)
     count = np.bincount(site)
     middles = np.column_stack([total(site, values, sites) / count for values in inlets.T])
     basins.path[on] = longest(routed, counted, middles)[site]
@@ -100,6 +103,14 @@ def delineate(
     basins.polygon[on], basins.cell = share(simple, site, inlets), window.side
     progress(1.0)
     return basins
+
+
+def _only_sites(label: Array, sites: int) -> Array:
+    """Clear the border, and the land of all but the inlets, in place."""
+    for tile in grids.tiles(label):
+        label.ravel()[tile] *= label.ravel()[tile] <= sites
+    label[[0, -1]] = label[:, [0, -1]] = NOWHERE
+    return label
 
 
 def _numbered(window: Window, inlets: Array, served: Array, outlets: Array) -> tuple[Array, Array, Array]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..arrays import Array, leader, mask_of, only
+from ..arrays import Array, leader, mask_of, only, total
 from ..network.findings import Findings
 from ..network.names import name_all
 from ..network.table import Table
@@ -13,6 +13,7 @@ from .polygons import areas_only
 
 RESHAPED = 2e-3  # a share of a polygon's area, above what a change of projection does to it
 OVERLAP = 0.01  # of the smaller polygon: less is loose drawing
+INSIDE = 0.5  # of the smaller of the two: a polygon that shares this with an inlet's land is a drawing of that land
 
 
 def _as_routed(polygons: Table) -> Array:
@@ -32,11 +33,11 @@ def is_ours(polygons: Table) -> Array:
 def is_edited(polygons: Table) -> Array:
     """Which of the polygons that an earlier run found the user has since made their own.
 
-    One that is sent to another structure adds to that structure's own polygon, so both count as edited.
+    One that is sent to another structure adds to that structure's own polygon, so both count as edited. A typed C or
+    time leaves the land as it was found.
     """
     routed = is_ours(polygons)
-    typed = polygons.is_given("area") | polygons.is_given("runoff_c") | polygons.is_given("inlet_time")
-    edited = routed & (typed | ~_as_routed(polygons) | (polygons.outlet != polygons.id))
+    edited = routed & (polygons.is_given("area") | ~_as_routed(polygons) | (polygons.outlet != polygons.id))
     return np.asarray(routed & np.isin(polygons.outlet, polygons.outlet[edited]))
 
 
@@ -67,9 +68,23 @@ def outlets_of(polygons: Table, nodes: Table, takes: Array, findings: Findings) 
     why = np.where(
         unnamed, "it has neither an outlet nor a place", "its outlet " + polygons.outlet + " is no structure"
     )
-    findings.add("stray_catchment", polygons, outlet < 0, why=why)
+    findings.add("stray_catchment", polygons, outlet < 0, why=why, area=np.nan_to_num(polygons.area))
     _report_overlaps(polygons, only(outlet >= 0, shapes), findings)
     return outlet
+
+
+def redrawn(shapes: Array, outlet: Array, land: Array, points: Array, reach: float) -> Array:
+    """The structures whose own `land` the user's polygons take the place of. Any other's polygons add to its land.
+
+    A polygon is a structure's own if it comes within `reach` of the structure, or if the polygons lie on its land.
+    """
+    shapes, outlet = shapes[outlet >= 0], outlet[outlet >= 0]
+    size = len(points)
+    near = shapely.dwithin(shapes, points[outlet], reach) | shapely.is_missing(shapes)
+    shared = np.nan_to_num(shapely.area(shapely.intersection(shapes, land[outlet])))
+    inside = shared > INSIDE * shapely.area(shapes)
+    covered = total(outlet, shared, size) > INSIDE * shapely.area(land)
+    return np.asarray(mask_of(outlet[near | inside], size) | covered)
 
 
 def _report_overlaps(polygons: Table, shapes: Array, findings: Findings) -> None:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from ...arrays import Array, mask_of
+from ...arrays import Array
 from ...files.layers import Source, read_layer
+from ...files.places import read_places
 from ...network.table import Table
 from ...spec.errors import InputError
 from ...spec.fields import CATCHMENTS
@@ -57,73 +60,115 @@ def town_of(job: SewerRun) -> Town:
     return Town(buildings, streets, curbs, job.settings.street_width)
 
 
-def no_land() -> Table:
-    return _table(np.empty(0, object), np.empty(0), np.empty(0, object), "")
+@dataclass(frozen=True)
+class Land:
+    """For each structure: the `area`, `polygon` and flow `path` of its land that the user's polygons do not take, and
+    its `whole` land. They are NaN or None where none was sought. `cell` is the side of the cells that were routed.
+
+    `doubts` has the structures that each finding would concern, if their land counts.
+    """
+
+    area: Array
+    polygon: Array
+    path: Array
+    whole: Array
+    cell: float = 0.0
+    doubts: Mapping[str, Array] = field(default_factory=dict)
 
 
-def route_land(job: SewerRun, wanting: Array, served: Array, drawn: Array, town: Town) -> tuple[Table, float]:
-    """The catchments, with their `path`, and the side of the cells. A structure that is `served` still captures."""
+def route_land(job: SewerRun, wanting: Array, served: Array, drawn: Array, town: Town) -> Land:
+    """A structure that is `served` still captures, but leaves a cell that it shares to one that is `wanting`."""
     from ...terrain.catchments import delineate
-    from ...terrain.extent import DEEPEST_HOLLOW
 
-    nodes, boundary = job.network.nodes, _shapes(job, "boundary")
+    nodes, boundary, dem = job.network.nodes, _shapes(job, "boundary"), job.needed_dem
     xy = np.column_stack([nodes.x, nodes.y])
+    block = np.floor(dem.to_cells(xy)) @ [1, dem.size[0]]
+    sought = wanting | (served & ~np.isin(block, block[wanting]))
     say = cache(lambda percent: progress(0.3 + percent / 100, "Routing flow over the DEM"))  # once for each
     basins = delineate(
-        job.needed_dem,
-        xy[wanting],
+        dem,
+        xy[sought],
         radius=job.settings.capture_radius,
         outlets_xy=xy[job.network.is_outfall & ~wanting & ~served],
-        served_xy=xy[served],
+        served_xy=xy[served & ~sought],
         taken=drawn,
         boundary=shapely.union_all(boundary) if len(boundary) else None,
         town=town,
         cell_size=job.settings.cell_size,
         progress=lambda share: say(int(22 * share)),
     )
-    job.findings.add("cut_off", nodes, _of_all(wanting, basins.cut_off))
-    job.findings.add("far_hollow", nodes, _of_all(wanting, basins.unsure), depth=DEEPEST_HOLLOW)
-    if basins.lost_at is not None and basins.lost_area > LOST * np.nansum(basins.area):
+    area = _of_all(sought, basins.area, np.nan)
+    if wanting.any() and basins.lost_at is not None and basins.lost_area > LOST * np.nansum(area[wanting]):
         nearest = np.nanargmin(np.where(wanting, np.hypot(*(xy - basins.lost_at).T), np.nan))
         place = "inside the boundary" if len(boundary) else "among the inlets"
         job.findings.add("lost_land", nodes, np.arange(len(nodes)) == nearest, area=basins.lost_area, place=place)
-    land = _give(job, wanting, basins.area, basins.polygon, "dem")
-    land.path = basins.path[basins.area > 0]
-    return land, basins.cell
+    whole = basins.polygon if basins.whole is None else basins.whole
+    polygon, path, whole = (_of_all(sought, shapes, None) for shapes in (basins.polygon, basins.path, whole))
+    doubts = {"cut_off": _of_all(sought, basins.cut_off, False), "far_hollow": _of_all(sought, basins.unsure, False)}
+    return Land(area, polygon, path, whole, basins.cell, doubts)
 
 
-def share_land(job: SewerRun, wanting: Array, served: Array, drawn: Array) -> Table:
+def share_land(job: SewerRun, wanting: Array, served: Array, drawn: Array) -> Land:
     """The land inside the boundary goes to the nearest structure, whether that wants it or is `served`."""
     nodes, boundary = job.network.nodes, _shapes(job, "boundary")
-    wanting = wanting & ~np.isnan(nodes.x)
-    sharing = wanting | served
+    sharing = (wanting | served) & ~np.isnan(nodes.x)
     xy = np.column_stack([nodes.x, nodes.y])[sharing]
+    doubts = {} if len(boundary) else {"assumed_boundary": sharing}
     if not len(boundary):
         boundary = shapely.buffer([shapely.convex_hull(shapely.multipoints(xy))], MARGIN)
-        job.findings.add("assumed_boundary", nodes, wanting, margin=MARGIN)
-    polygons = without(nearest_land(xy, shapely.union_all(boundary))[wanting[sharing]], drawn)
-    return _give(job, wanting, np.nan_to_num(shapely.area(polygons)), polygons, "nearest")
+    whole = _of_all(sharing, nearest_land(xy, shapely.union_all(boundary)), None)
+    polygon = without(whole, drawn)
+    area = np.where(sharing, np.nan_to_num(shapely.area(polygon)), np.nan)
+    return Land(area, polygon, np.full(len(nodes), None), whole, doubts=doubts)
 
 
-def _of_all(some: Array, marked: Array) -> Array:
-    """A mask of some structures, as a mask of all."""
-    return mask_of(np.flatnonzero(some)[marked], len(some))
-
-
-def _give(job: SewerRun, wanting: Array, area: Array, polygons: Array, source: str) -> Table:
+def kept_land(job: SewerRun, found: Table, drawn: Array) -> Land:
+    """The land that an earlier run `found`, less what the user has since drawn on."""
     nodes = job.network.nodes
-    areas = np.full(len(nodes), np.nan)
-    areas[wanting] = area
-    nodes.complete("area", areas)
-    job.findings.add("no_land", nodes, areas == 0)
-    return _table(nodes.id[wanting][area > 0], area[area > 0], polygons[area > 0], source)
+    at = positions(nodes.id, found.outlet)
+    whole, area = np.append(found.geometry, np.full(1, None))[at], np.append(found.area, np.nan)[at]
+    held = read_places(job.carried.held.get("inlets"), job.plane)
+    if held and "taken" in held.values:  # those polygons are out of the areas already, though outlines may overlap
+        drawn = without(drawn, held.values["taken"])
+    rest = without(whole, drawn)
+    share = np.nan_to_num(shapely.area(rest)) / shapely.area(whole)
+    is_cut = share < 1 - LOST
+    return Land(np.where(is_cut, area * share, area), np.where(is_cut, rest, whole), np.full(len(nodes), None), whole)
 
 
-def _table(outlet: Array, area: Array, polygons: Array, source: str) -> Table:
-    land = Table(CATCHMENTS, len(outlet), "catchments")
-    land.key = -1 - land.key
-    land.geometry, land.outline = polygons, shapely.area(polygons)
-    land.put("area", area)
-    land.id = land.outlet = outlet
-    land.source[:] = source
-    return land
+def report_doubts(job: SewerRun, land: Land, counts: Array) -> None:
+    """Of the land that was found in this run, for the structures whose land `counts`."""
+    from ...terrain.extent import DEEPEST_HOLLOW  # rasterio is slow to import
+
+    for code, where in land.doubts.items():
+        job.findings.add(code, job.network.nodes, where & counts, depth=DEEPEST_HOLLOW, margin=MARGIN)
+
+
+def positions(names: Array, among: Array) -> Array:
+    """Where each name is among others, or −1."""
+    place = {name: at for at, name in enumerate(among)} if len(names) else {}
+    return np.array([place.get(name, -1) for name in names], int)
+
+
+def _of_all(some: Array, values: Array, blank: object) -> Array:
+    """The values of some structures, as those of all."""
+    every = np.full(len(some), blank)
+    every[some] = values
+    return every
+
+
+def land_table(nodes: Table, land: Land, counts: Array, earlier: Table, source: str) -> Table:
+    """The catchments of the structures whose land `counts`. Each keeps what the user typed into its `earlier` self."""
+    at = np.flatnonzero(counts & (land.area > 0))
+    before = positions(nodes.id[at], earlier.outlet)
+    table = Table(CATCHMENTS, len(at), "catchments")
+    table.key = -1 - table.key
+    table.row = np.append(earlier.row, -1)[before]
+    table.geometry, table.path = land.polygon[at], land.path[at]
+    table.outline = shapely.area(table.geometry)
+    table.put("area", land.area[at])
+    table.id = table.outlet = nodes.id[at]
+    table.source[:] = source
+    for name in ("runoff_c", "inlet_time"):
+        table.columns[name] = np.append(earlier.given(name), np.nan)[before]
+    return table

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import json
 import logging
 import os
 from abc import ABC, abstractmethod
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from ... import __version__
 from ...arrays import Array
-from ...files.carried import Carried, carried_frame, read_carried
+from ...files.carried import ATTRIBUTE, Carried, carried_by, carried_frame, read_carried
 from ...files.choices import Choices
+from ...files.companions import companions_of
 from ...files.derived import Record
 from ...files.frames import frame_of
 from ...files.geopackage import write_result
@@ -33,6 +36,7 @@ from ...network.table import Table
 from ...request import Request, Result
 from ...spec.errors import InputError
 from ...spec.fields import LAYERS
+from .recall import locations_of, recall, with_recalled
 from .summary import summarise
 
 if TYPE_CHECKING:
@@ -57,6 +61,8 @@ SURROUNDINGS = {
     "loads": "any",
     "utilities": "any",
 }
+# What a result holds because of an input, and lets go of with it.
+_HELD_FOR = {"dem": ("rims", "ground", "paths", "streets", "ponds"), "utilities": ("crossed",), "curves": ("curves",)}
 
 
 def progress(fraction: float, text: str) -> None:
@@ -69,6 +75,7 @@ class Run(ExitStack, ABC):
     tables: dict[str, Table]
     originals: dict[str, Original]
     columns_used: dict[str, dict[str, str]]
+    catchments_kept = False  # whether the catchments are an earlier result's, for lack of an input
 
     def __init__(self, request: Request) -> None:
         super().__init__()
@@ -83,9 +90,9 @@ class Run(ExitStack, ABC):
         if request.save_fields:
             check_mapping_output(request.save_fields)
         progress(0.02, "Reading layers")
-        stored = (read_carried(paths[role]) for role in ("pipes", "network") if role in paths)
-        self.carried = next((carried for carried in stored if carried.sheet), Carried())
+        self.carried = _carried_of(request)
         self.choices = Choices(request.settings, request.standard, self.carried.sheet, self.carried.standard)
+        self._recall()
         sources = self._read()
         if not self.carried.sheet and (units := Record(sources[0].attributes.head(100)).units):
             stamp = {"units": units.system, **({"flow_unit": units.flow} if units.flow else {})}
@@ -95,12 +102,35 @@ class Run(ExitStack, ABC):
         self.plane = Plane.around(self.crs, *_middle(sources, self.crs))
         self.settings, self.sources = self.choices.resolve(system_of(self.crs))
         self.findings = Findings(self.settings.units)
-        self.dem = self._open_dem(paths["dem"]) if "dem" in paths else None
+        self.dem = self._open_dem(paths_of(self.request)["dem"]) if "dem" in self.request.inputs else None
         try:
             self.load(sources)
         except BaseException:  # no `with` has been entered yet to close the DEM
             self.close()
             raise
+
+    def _recall(self) -> None:
+        """Add to the request the layers that belong with its pipes, and the inputs that they were computed from."""
+        self.companions = companions_of(self.request, self.carried)
+        unwanted = ["loads"] if self.choices.plain("system") == "storm" else []
+        self.recalled = recall(self.request, self.carried.held.get("inputs"), unwanted)
+        self.request = with_recalled(self.request, self.recalled, self.companions)
+        self.hold("companions", None)
+        for role in self.recalled.forgotten:
+            for name in _HELD_FOR.get(role, ()):
+                self.hold(name, None)
+        if "utilities" in self.recalled.forgotten:
+            self.companions.pop("crossings", None)
+
+    @property
+    def lost(self) -> set[str]:
+        """The inputs of the earlier result that cannot be had again."""
+        return self.recalled.lost
+
+    def hold(self, name: str, value: Any) -> None:
+        """Keep something that JSON can hold in the result, for later jobs. None lets it go."""
+        held = {**self.carried.held, name: value}
+        self.carried = replace(self.carried, held={key: one for key, one in held.items() if one is not None})
 
     @abstractmethod
     def _read(self) -> list[Source]:
@@ -143,6 +173,7 @@ class Run(ExitStack, ABC):
             for name, table in tables.items()
             if name in request.job.layers or len(table)
         }
+        self.hold("inputs", locations_of(request, self.recalled, self.columns_used))
         if request.output:
             carried = replace(self.carried, standard=request.standard or self.carried.standard)
             write_result(
@@ -161,7 +192,17 @@ class Run(ExitStack, ABC):
         summarise(tables, units)
         progress(1.0, "Done")
         stored = {LAYERS[name].stored: layer for name, layer in layers.items()}
+        if "pipes" in stored and (self.carried.held["inputs"] or len(self.carried.held) > 1):
+            stored["pipes"].attrs[ATTRIBUTE] = json.dumps(self.carried.held)
         return Result(stored, request.output, self.columns_used, {name: request.files[name] for name in self.texts})
+
+
+def _carried_of(request: Request) -> Carried:
+    if isinstance(pipes := request.inputs.get("pipes"), pd.DataFrame) and "network" not in request.inputs:
+        return carried_by(pipes)
+    paths = paths_of(request)
+    stored = (read_carried(paths[role]) for role in ("pipes", "network") if role in paths)
+    return next((carried for carried in stored if carried.sheet), Carried())
 
 
 def paths_of(request: Request) -> dict[str, str]:

@@ -14,8 +14,9 @@ from ...files.derived import drawn_mark
 from ...network.table import Table, known
 from ...terrain.drawn import RESHAPED
 from .coefficients import COVERS, cover_c
+from .ground import report_stale_load
 from .inlet_times import flow_paths
-from .land import SHAPED_BY
+from .land import SHAPED_BY, positions
 from .sewer_run import SewerRun
 
 if TYPE_CHECKING:
@@ -23,11 +24,13 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("stormgis")
 
+STALE = "stale"  # in `made_with`: the C is that of the polygon as it was before a change
+
 
 def complete_runoff(job: SewerRun, land: Table, earlier: Table, town: Town | None, cell: float, renew: bool) -> None:
     """`land` holds this run's catchments, and `earlier` those that were read. There is a `town` if there is land."""
     nodes = job.network.nodes
-    outlet = _positions(land.outlet, nodes.id)
+    outlet = positions(land.outlet, nodes.id)
     covers = _complete_c(job, land, outlet, earlier, renew)
     times = np.full(len(nodes), np.nan)
     if town and len(paths := flow_paths(job, land, outlet, town, cell)):
@@ -42,19 +45,14 @@ def _among(texts: Array, words: Sequence[str]) -> Array:
     return np.array([" ".join(word for word in text.split() if word in words) for text in texts], object)
 
 
-def _positions(names: Array, among: Array) -> Array:
-    place = {name: at for at, name in enumerate(among)} if len(names) else {}
-    return np.array([place.get(name, -1) for name in names], int)
-
-
-def _as_before(land: Table, earlier: Table, name: str, sources: tuple[str, ...]) -> tuple[Array, Array]:
-    """What these sources gave an earlier run's polygons that have not changed, and which of them did."""
+def _as_before(land: Table, earlier: Table, name: str, sources: tuple[str, ...]) -> tuple[Array, Array, Array]:
+    """What these sources gave an earlier run's polygons, which of them did, and which polygons have since changed."""
     words = _among(earlier.made_with, sources)
     earlier, words = earlier.take(has := (words != "") & earlier.is_filled(name)), words[has]
-    at = _positions(land.id, earlier.id)
+    at = positions(land.row, earlier.row)
     before = np.append(shapely.area(earlier.geometry), np.nan)[at]
-    at[~np.isclose(shapely.area(land.geometry), before, rtol=RESHAPED)] = -1
-    return np.append(earlier.columns[name], np.nan)[at], np.append(words, "")[at]
+    changed = (at >= 0) & ~np.isclose(shapely.area(land.geometry), before, rtol=RESHAPED)
+    return np.append(earlier.columns[name], np.nan)[at], np.append(words, "")[at], changed
 
 
 def _complete_c(job: SewerRun, land: Table, outlet: Array, earlier: Table, renew: bool) -> Array:
@@ -63,11 +61,11 @@ def _complete_c(job: SewerRun, land: Table, outlet: Array, earlier: Table, renew
     typed = land.is_given("runoff_c")
     wanted = ~typed & ~np.append(nodes.is_given("runoff_c"), True)[outlet]
     covers = [role for role in COVERS if role in job.request.inputs]
-    if covers and len(land):
-        own, made = cover_c(job, land.geometry, outlet, wanted), np.array(" ".join(covers), object)
-    else:
-        own, made = _as_before(land, earlier, "runoff_c", COVERS)
+    own, made = _from_cover(job, land, outlet, earlier, wanted)
     own = np.where(typed, land.runoff_c, np.where(wanted, own, np.nan))
+    other = greatest(outlet + 1, land.given("runoff_c"), size)[1:]
+    overruled = nodes.is_given("runoff_c") & known(other) & ~np.isclose(other, nodes.runoff_c)
+    job.findings.add("typed_c", nodes, overruled, value=nodes.runoff_c, other=other)
     stated, area = total(outlet + 1, known(own), size)[1:] > 0, np.nan_to_num(land.area)
     if covers and ((nodes.area > 0) & ~nodes.is_given("runoff_c") & (total(outlet + 1, area, size)[1:] == 0)).any():
         log.warning("Structures with a typed area and no polygon take no runoff coefficient from %s.", covers[0])
@@ -78,13 +76,29 @@ def _complete_c(job: SewerRun, land: Table, outlet: Array, earlier: Table, renew
     weighted = ratio(total(outlet + 1, c * area, size), total(outlet + 1, area, size), np.nan)[1:]
     _complete(job, "runoff_c", np.where(stated, weighted, np.nan), renew)
     land.derive("runoff_c", np.where(known(own), own, np.append(nodes.runoff_c, np.nan)[outlet]))
-    return np.where(known(own) & ~typed, made, "")
+    made = np.where(known(own) & ~typed, made, "")
+    stale = total(outlet + 1, _among(made, (STALE,)) != "", size)[1:] > 0
+    report_stale_load(job, "stale_c", stale, value=nodes.runoff_c)
+    return made
+
+
+def _from_cover(job: SewerRun, land: Table, outlet: Array, earlier: Table, wanted: Array) -> tuple[Array, Array]:
+    """The C of each polygon by what covers it, and the inputs that gave that. One that is lost gave the earlier C."""
+    covers = [role for role in COVERS if role in job.request.inputs]
+    words = [role for role in COVERS if role not in job.recalled.forgotten]
+    own, made, changed = _as_before(land, earlier, "runoff_c", (*words, STALE) if words == list(COVERS) else (*words,))
+    if covers and len(land):
+        kept = (_among(made, [*job.lost]) != "") & ~changed & (_among(made, (STALE,)) == "")
+        fresh = cover_c(job, land.geometry, outlet, wanted & ~kept)
+        return np.where(kept, own, fresh), np.where(kept, made, np.array(" ".join(covers), object))
+    return own, np.where(changed, _among(made, COVERS) + f" {STALE}", made)
 
 
 def _complete_time(job: SewerRun, land: Table, outlet: Array, earlier: Table, times: Array, renew: bool) -> Array:
     """Give structures and polygons their inlet time. Returns the method that gave each polygon its own."""
     nodes, method = job.network.nodes, job.settings.time_method
-    before, _ = _as_before(land, earlier, "inlet_time", (method,))
+    before, _, changed = _as_before(land, earlier, "inlet_time", (method,))
+    before[changed] = np.nan
     typed = np.where(land.is_given("inlet_time"), land.inlet_time, np.nan)
     typed, before = (greatest(outlet + 1, values, len(nodes) + 1)[1:] for values in (typed, before))
     times = np.where(known(times), times, before)

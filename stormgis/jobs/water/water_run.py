@@ -24,6 +24,7 @@ from ...pressure.network import Mains, build
 from ...request import Request, Result
 from ...spec.errors import InputError, suggestion
 from ...spec.units import Units
+from ..steps.ground import ground_along, report_moved, take_rims, unchecked
 from ..steps.run import Run, progress
 
 
@@ -73,8 +74,9 @@ class WaterRun(Run):
             pipes, nodes = reading.tables["mains"], reading.tables["nodes"]
             nodes.columns.setdefault("points", np.full(len(nodes), None, object))
             self.mains, self._left_out = build(pipes, nodes, self.settings.snap, self.findings)
-        if self.dem:
-            self.mains.nodes.derive("elevation", self.ground_at(self.dem, self.mains.nodes))
+        take_rims(self, self.mains.nodes, "elevation")
+        stale = report_moved(self, self.mains.nodes, "elevation")
+        unchecked(self, ("min_pressure", "max_pressure"), self.mains.nodes, stale)
         self.tables = {}
 
     def _load_model(self, model: Model) -> None:
@@ -107,7 +109,7 @@ class WaterRun(Run):
         tables |= {"issues": self.findings.issues(tables), **self.tables}
         if self.settings.profiles and (route := self._route()):
             progress(0.8, "Drawing the profile")
-            ground = self.dem.along(self.mains.pipes.geometry[route.links]) if self.dem else None
+            ground = ground_along(self, self.mains.pipes.geometry[route.links])[0]
             bounds = tuple(shapely.total_bounds(np.concatenate([pipes.geometry, nodes.geometry])))
             drawn = water_profile(self.mains, route, ground, self.settings, bounds)
             tables["grade_lines"], tables["profile_points"] = drawn

@@ -91,6 +91,19 @@ VALUES = (
     F("no_rim", "warning", "No rim", "it has no rim, so the ground is taken as level from its neighbour",
       "Fill `rim`, or give a DEM that covers it."),
     F("off_dem", "warning", "Outside the DEM", "the DEM has no height here", "Extend the DEM, or fill `rim`."),
+    F("stale_rim", "unchecked", "Rim is stale",
+      "it has moved, and the DEM cannot be found, so its `{field}` of {value:length} is that of its old place",
+      "Give the DEM, or type the elevation."),
+    F("stale_ground", "unchecked", "Ground along the pipe is stale",
+      "The result was computed with a DEM that cannot be found, and does not hold the ground along {count} [pipe as "
+      "it now lies|pipes as they now lie]. It is taken as straight from rim to rim, so cover, inverts and costs may "
+      "differ", "Give the DEM, or `none` in its place to do without one.", True),
+    F("stale_crossings", "unchecked", "Crossings are stale",
+      "The utilities cannot be found, and the result does not hold the crossings of {count} [pipe as it now lies|pipes "
+      "as they now lie]", "Give `utilities`.", True),
+    F("changed_input", "warning", "An input has changed",
+      "{path} is no longer the `{input}` that the result was computed from, and is not used",
+      "Give it again to use it as it now is.", True),
     F("assumed_material", "info", "Unknown material",
       "{count} [pipe is|pipes are] of a material that is not in the table ({names}), and [has|have] the n of "
       "{material}", "Fill `n`, or add to `materials`.", True),
