@@ -8,20 +8,26 @@ from functools import cached_property
 import numpy as np
 
 from ..analysis.conduits import Materials, conduit_of, entrances
-from ..arrays import Array, least, stepped
+from ..arrays import Array, least, stepped, total
 from ..hydraulics.channel import economical_bed
 from ..hydraulics.conduit import Conduit
 from ..network.findings import Findings
-from ..network.graph import spread
+from ..network.graph import pieces, spread
 from ..network.ground import Ground
-from ..network.model import Network
+from ..network.model import Network, waves
+from ..network.table import INVERTS
 from ..spec.errors import InputError
 from ..spec.resolved import Settings
 from .catalogue import MARGIN, Catalogue, in_steps
 from .criteria import required_cover, required_freeboard
+from .daylight import last_stretch
 from .drops import required_drop
+from .kept import fixed_floors, keeps, kept_values
 from .roof import Roof
 from .sewers import cleansing_slope, highest_crown
+
+OPEN_AIR = 100.0  # m above the ground: a limit on a crown that binds nothing
+NEAR = 0.001  # m: distances that differ by less are equal
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,7 @@ class Brief:
     false where there is no ground to lay a pipe under. A link that is not `buried` is a `ditch`, a `culvert`, or
     `pressed`: a force main or a `siphon`. No level below an `unbound` pipe binds those above it. `daily` is the flow
     that must cleanse each pipe, as last laid. `crown_depth` is the least from the ground down to each crown.
+    A pipe that `daylights` needs no cover on its last stretch. The user has fixed the slope of a `kept_slope`.
     """
 
     def __init__(self, network: Network, settings: Settings, findings: Findings) -> None:
@@ -65,15 +72,16 @@ class Brief:
         grade = np.where(self.ditch, max(settings.min_slope, settings.min_channel_slope), settings.min_slope)
         self.least_slope = np.maximum(grade, 1e-5) * (1 + MARGIN)
 
-        held = np.where(nodes.locked | (network.is_outfall & nodes.is_given("invert")), nodes.invert, np.nan)
-        self.size = np.where(pipes.locked, pipes.diameter, np.nan)
-        held[self.pumps] = np.nan  # the floor of a wet well
-        self.start = np.where(pipes.locked & ~np.isnan(pipes.invert_up), pipes.invert_up, held[pipes.up])
-        at_outfall = np.where(network.is_outfall, held, np.nan)[pipes.dn]
-        self.end = np.where(pipes.locked & ~np.isnan(pipes.invert_dn), pipes.invert_dn, at_outfall)
-        self.whole = ~np.isnan(self.size + self.start + self.end)
-        self.floor = self._floor()
+        held = fixed_floors(network)
+        self.size, start, end = (kept_values(pipes, name) for name in ("diameter", *INVERTS))
+        self.start = np.where(np.isnan(start), held[pipes.up], start)
+        self.kept_slope = (keeps(pipes, "invert_up") | keeps(pipes, "invert_dn")) & ~np.isnan(self.start)
+        self.piece = pieces(pipes.up, pipes.dn, len(nodes))[pipes.up]
+        self._fix_ends(np.where(np.isnan(end), np.where(network.is_outfall, held, np.nan)[pipes.dn], end))
+        self.kept_slope &= ~np.isnan(self.end)
+        self.daylights = np.zeros(len(pipes), bool)
 
+        self._round = pipes.shape == "circular"
         self._upright = pipes.shape == "rectangular"
         self.free_bed = np.isnan(pipes.width) & (self._upright | (pipes.shape == "trapezoidal"))
         self._aspect = np.nan_to_num(pipes.width / pipes.diameter, nan=1.0)
@@ -85,13 +93,38 @@ class Brief:
         level = self.ground.level
         self.crown_depth = np.where(self.ditch, 0.0, required_cover(pipes, settings) + pipes.wall + 1e-9)
         self.basements = highest_crown(network, self.ground, settings) - 1e-9
-        highest = np.fmin(
-            level - self.crown_depth[self.ground.pipe], np.where(self.buried[self.ground.pipe], self.basements, np.nan)
-        )
-        self.roof = Roof.under(self.ground, np.where(np.isnan(level), np.nan, highest), pipes.length)
+        self._set_roof()
+        self.ground_slope = (level[self.ground.first] - level[self.ground.last]) / pipes.length
+
+    def _fix_ends(self, end: Array) -> None:
+        self.end = end
+        self.whole = ~np.isnan(self.size + self.start + self.end)
+        self.floor = self._floor()
+
+    def _set_roof(self) -> None:
+        ground, length = self.ground, self.network.pipes.length
+        highest = ground.level - self.crown_depth[ground.pipe]
+        if self.daylights.any():  # the longest that the last stretch can be, which is that of a level pipe
+            stretch = last_stretch(ground, length, self.end, self.end, np.full(len(length), np.inf))
+            highest = np.where(stretch & self.daylights[ground.pipe], ground.level + OPEN_AIR, highest)
+        highest = np.fmin(highest, np.where(self.buried[ground.pipe], self.basements, np.nan))
+        self.roof = Roof.under(ground, np.where(np.isnan(ground.level), np.nan, highest), length)
         self.open_roof = self.roof  # with no utility
         self.shallowest = self.roof.shallowest()
-        self.ground_slope = (level[self.ground.first] - level[self.ground.last]) / pipes.length
+
+    def let_daylight(self, daylights: Array, end: Array) -> None:
+        """From now on these pipes need no cover on their last stretch, and these are the fixed ends of all."""
+        self.daylights = daylights
+        self._fix_ends(end)
+        self._set_roof()
+
+    def summed(self, values: Array) -> Array:
+        """For each pipe, the sum over its own network. No choice may rest on another network in the file."""
+        return np.asarray(total(self.piece, values, len(self.network.nodes))[self.piece])
+
+    def anywhere(self, mask: Array) -> Array:
+        """The pipes of each network that has one of these."""
+        return self.summed(mask) > 0
 
     def roof_under(self, pipes: Array, crossing: Array, owner: Array) -> Roof:
         """The roof of each of `pipes`, which may repeat, where entry `owner[i]` passes under `crossing[i]`."""
@@ -116,11 +149,13 @@ class Brief:
         rim, a, b = nodes.rim.copy(), np.r_[pipes.up, pipes.dn], np.r_[pipes.dn, pipes.up]
         missing = np.isnan(rim) & self.network.has_pipe
         if missing.any():
-            _, link = spread(a, b, np.tile(pipes.length, 2), ~np.isnan(rim))
-            source = np.where(link < 0, np.arange(len(rim)), a[link])
-            while (source != source[source]).any():
-                source = source[source]
-            rim = rim[source]
+            length = np.tile(pipes.length, 2)
+            distance, _ = spread(a, b, length, ~np.isnan(rim))
+            # Of several that are as near, the lowest counts.
+            nearest = missing[b] & np.isfinite(distance[a]) & (distance[a] + length <= distance[b] + NEAR)
+            links = np.flatnonzero(nearest & (distance[a] < distance[b]))
+            for wave in waves(a[links], b[links], len(rim)):
+                np.fmin.at(rim, b[links[wave]], rim[a[links[wave]]])
         layable = ~np.isnan(rim[pipes.up]) | self.whole
         if not layable.any():
             raise InputError("There are no ground levels to lay the pipes under. Give a DEM, or fill `rim`.")
@@ -153,10 +188,12 @@ class Brief:
         full, roughness = conduit.full, conduit.roughness
         capacity = conduit.law.slope(full.radius, flow / full.area, roughness) * (1 + MARGIN)
         fill = capacity
-        if min(step[1] for step in settings.max_fill) < 1 or not conduit.all_circles:
+        part_full = min(step[1] for step in settings.max_fill) < 1
+        if part_full or not conduit.all_circles:
             bank = np.maximum(rise - settings.channel_freeboard, rise / 100)
             depth = np.where(conduit.is_open, bank, stepped(settings.max_fill, rise) * rise)
             fill = conduit.friction_slope(flow, depth) * (1 + 10 * MARGIN)
+            fill = np.where(part_full | ~self._round[which], fill, capacity)
         if self.culvert[which].any():  # the headwater drives the flow, and not the slope
             capacity, fill = capacity * ~self.culvert[which], fill * ~self.culvert[which]
         velocity = cleansing_slope(conduit, self.daily[which], settings) * (1 + MARGIN)

@@ -6,10 +6,12 @@ import numpy as np
 
 from ..analysis.grade import batches
 from ..arrays import Array, leader, least
+from ..hydraulics.ties import foremost
 from ..network.findings import Findings
 from .criteria import SURVEY
 from .laying import SLOPE_REASONS, Laying
 from .passing import clashes, laid_gaps
+from .ties import pipe_ranks
 
 MISS = 1e-4  # m: less is rounding
 
@@ -27,7 +29,7 @@ def name_conflicts(laying: Laying, findings: Findings) -> None:
     def report(code: str, at: Array, miss: Array, words: list[str]) -> None:
         """For the worst of these at each structure."""
         if len(at):
-            worst = leader(at, miss, len(nodes))
+            worst = foremost(at, len(nodes), miss, np.unique(words, return_inverse=True)[1])
             findings.add(code, nodes, worst >= 0, miss=miss[worst], what=np.array(words, object)[worst])
 
     # An overflow starts high by design, so only the lowest way out of a structure binds.
@@ -58,7 +60,7 @@ def name_conflicts(laying: Laying, findings: Findings) -> None:
     cause = np.select([sunk, steep], [reach.fixed_at(pipes.dn), reach.steep(np.arange(len(pipes)))], cause)
     worst = np.flatnonzero(deep)
     _, group = np.unique(cause[worst], return_inverse=True)
-    worst = worst[leader(group, excess[worst], group.max(initial=-1) + 1)]
+    worst = worst[foremost(group, group.max(initial=-1) + 1, excess[worst], -reach.rank[worst])]
     words = [reach.name(cause[p]) + ("" if sunk[p] or steep[p] else " and the least slopes from there") for p in worst]
     report("depth_conflict", np.where(depth_up > depth_dn, pipes.up, pipes.dn)[worst], excess[worst], words)
 
@@ -77,6 +79,7 @@ class _Reach:
     def __init__(self, laying: Laying) -> None:
         brief, network = laying.brief, laying.brief.network
         pipes, size, roof, crossings = network.pipes, laying.diameter, laying.roof, network.crossings
+        self.rank = pipe_ranks(network)
         self._network, self._count = network, max(len(pipes), len(network.nodes))
         slope = np.zeros(len(pipes))
         for part in batches(np.flatnonzero(~brief.pressed & ~brief.whole)):
@@ -109,9 +112,10 @@ class _Reach:
             end = np.where(given, laying.invert_dn[wave], self.end[wave])
             cause = np.where(given, self.fixed_at(dn), self.cause[wave])
             crown = np.where(brief.buried[wave], end + size[wave] - laying.step[wave], np.inf)
+            order = np.argsort(self.rank[wave])  # in a tie the last one counts
             for limit, why, level in zip(limits, causes, (end - brief.drop[wave], crown)):
                 np.minimum.at(limit, dn, level)
-                binds = level == limit[dn]
+                binds = order[(level <= limit[dn] + 1e-9)[order]]
                 why[dn[binds]] = cause[binds]
 
     def steep(self, pipe: Array) -> Array:

@@ -11,19 +11,22 @@ from ..analysis.conduits import complete_roughness
 from ..analysis.flows import Routing, Runoff, report_splits
 from ..analysis.grade import batches
 from ..analysis.solve import Solution, Storms, solve
-from ..arrays import Array, least, total
+from ..arrays import Array, least, mask_of, total
 from ..network.findings import Findings
-from ..network.graph import pieces, reachable
+from ..network.graph import reachable
 from ..network.model import Network
+from ..network.table import Table
 from ..spec.resolved import Settings
 from .brief import Brief
 from .conflicts import name_conflicts
 from .ditches import CULVERT_WORDS, DITCH_WORDS, open_sections, regraded, relieved, trimmed
 from .drops import loss_drops
 from .freeboard import enlarged
+from .kept import keeps
 from .laying import SIZE_REASONS, SLOPE_REASONS, Laying
 from .lifts import place_lifts, remove_lifts
 from .needs import needs
+from .outlets import daylight_fixed_outlets, daylight_free_outlets
 from .passing import clashes, laid_gaps
 
 ROUNDS = 12  # for flows and drops to settle; two or three are usual
@@ -32,9 +35,9 @@ ROUNDS = 12  # for flows and drops to settle; two or three are usual
 def design(
     network: Network, storms: Storms, settings: Settings, findings: Findings, progress: Callable[[float], None]
 ) -> tuple[Laying, Solution]:
-    """Set the size and inverts of every pipe that is not locked. Returns them, and the flows and levels in them."""
+    """Set the size and inverts of every pipe, unless kept. Returns them, and the flows and levels in them."""
     pipes = network.pipes
-    pipes.forget("barrels", ~pipes.locked)
+    pipes.forget("barrels", ~keeps(pipes, "diameter"))
     pipes.complete("barrels", 1.0)
     open_sections(pipes, settings)
     complete_roughness(pipes, settings)
@@ -46,14 +49,22 @@ def design(
     def runoff() -> Runoff:
         return Runoff(network, routing, storms.sizing, settings)
 
-    def first_try() -> Laying:
-        nothing, trial = np.zeros(len(pipes), int), Brief(network, settings, Findings(settings.units))
-        return _mend(Laying(trial, runoff(), nothing, nothing * 0.0, None, None), runoff, nothing)
+    def one_pass(brief: Brief) -> Laying:
+        return Laying(brief, runoff(), np.zeros(len(pipes), int), np.zeros(len(pipes)), None, None)
+
+    def first_try(brief: Brief) -> Laying:
+        return _mend(one_pass(brief), runoff, np.zeros(len(pipes), int))
+
+    def briefed(findings: Findings) -> Brief:
+        brief = Brief(network, settings, findings)
+        daylight_fixed_outlets(brief, lambda: one_pass(brief))
+        daylight_free_outlets(brief, lambda: first_try(brief), _harm)
+        return brief
 
     remove_lifts(network)
     if settings.lift_stations:
-        place_lifts(network, first_try)
-    brief = Brief(network, settings, findings)
+        place_lifts(network, lambda: first_try(briefed(Findings(settings.units))))
+    brief = briefed(findings)
 
     def attempt(at_least: Array, earlier: Solution | None = None) -> tuple[Laying, Solution]:
         nonlocal plain
@@ -64,27 +75,30 @@ def design(
             laying = _mend(plain, runoff, at_least)
             adopt(laying)
             drops = loss_drops(network, laying.runoff.flow, settings)
-            if (drops <= step + 1e-4).all():
+            unsettled = brief.anywhere(drops > step + 1e-4)
+            if not unsettled.any():
                 break
-            step = np.maximum(step, drops)
+            step = np.where(unsettled, np.maximum(step, drops), step)
         return laying, solve(network, storms, settings, (routing, laying.runoff), earlier)
 
     at_least, frozen = np.zeros(len(pipes), int), np.zeros(len(pipes), bool)
     laying, solution = attempt(at_least)
-    for done in range(1, ROUNDS * (3 if brief.culvert.any() else 1) + 1):
+    rounds = ROUNDS * np.where(brief.anywhere(brief.culvert), 3, 1)
+    for done in range(1, rounds.max() + 1):
         progress(1 - 0.7**done)
         before, short = at_least, _harm(laying)
         at_least = np.maximum(before, regraded(laying, frozen))
-        if (at_least == before).all():
-            at_least = np.max([before, enlarged(laying, solution, frozen), relieved(laying, solution, frozen)], axis=0)
-        elif done <= 2 * ROUNDS:  # on a lower bed a smaller culvert may do
+        grows = ~brief.anywhere(at_least > before) & (done <= rounds)
+        if done <= 2 * ROUNDS:  # on a lower bed a smaller culvert may do
             at_least[brief.culvert & np.isin(pipes.up, pipes.dn[at_least > before])] = 0
+        if grows.any():
+            larger = np.maximum(enlarged(laying, solution, frozen), relieved(laying, solution, frozen))
+            at_least = np.maximum(at_least, larger * grows)
         if (at_least == before).all():
             break
         laying, solution = attempt(at_least, solution)
         if (worse := _harm(laying) - short).any():  # fixed levels and utilities come before freeboard
-            piece = pieces(pipes.up, pipes.dn, len(network.nodes))[pipes.up]
-            spoilt = (total(piece, worse, len(network.nodes))[piece] > 1e-6) & (at_least > before)
+            spoilt = (brief.summed(worse) > 1e-6) & (at_least > before)
             if spoilt.any():
                 at_least, frozen = np.where(spoilt, before, at_least), frozen | spoilt
                 laying, solution = attempt(at_least, solution)
@@ -105,46 +119,60 @@ def _mend(plain: Laying, runoff: Callable[[], Runoff], at_least: Array) -> Layin
     best = _look_ahead(plain, runoff, at_least)
     if not (plain.under.any() or best.under.any()):
         return best
-    network = plain.brief.network
-    pipes, pipe, size = network.pipes, network.crossings.pipe, len(network.nodes)
-    harm, piece = _harm(best), pieces(pipes.up, pipes.dn, size)[pipes.up]
+    brief, network = plain.brief, plain.brief.network
+    pipes, pipe, harm = network.pipes, network.crossings.pipe, _harm(best)
     # Lifting the pipes above a fixed level hides the harm that was done below them.
-    harmed = (harm > 1e-6) | ((_harm(plain) > 1e-6) & (total(piece, harm, size)[piece] > 1e-6))
-    above = reachable(pipes.dn, pipes.up, total(pipes.up, harmed, size) > 0)[pipes.dn] | harmed
+    harmed = (harm > 1e-6) | ((_harm(plain) > 1e-6) & (brief.summed(harm) > 1e-6))
+    above = reachable(pipes.dn, pipes.up, total(pipes.up, harmed, len(network.nodes)) > 0)[pipes.dn] | harmed
     over = (plain.under | best.under) & above[pipe]
     for _ in range(3):  # each time without those that were not cleared, or that gained nothing
         if not over.any():
-            break
+            return best
         trial = _look_ahead(plain, runoff, at_least, over)
-        gain = total(piece, harm - _harm(trial), size)[piece]
-        kept = over & (laid_gaps(trial)[0] > -1e-7) & (gain[pipe] > 1e-6)
-        if (gain > -1e-6).all() and (kept == over).all():
+        dropped = over & ~((laid_gaps(trial)[0] > -1e-7) & (brief.summed(harm - _harm(trial))[pipe] > 1e-6))
+        if not dropped.any():
             return trial
-        over = kept
-    return best
+        over = over & ~dropped
+    over &= ~brief.anywhere(mask_of(pipe[dropped], len(pipes)))[pipe]
+    return _look_ahead(plain, runoff, at_least, over) if over.any() else best
 
 
 def _look_ahead(plain: Laying, runoff: Callable[[], Runoff], at_least: Array, over: Array | None = None) -> Laying:
-    """The rule design or, where that misses a fixed level or lies too deep, one that looks ahead."""
-    brief, step, best = plain.brief, plain.step, plain
-    roof = plain.roof if over is None else brief.roof
-    flow, least_row, must = plain.runoff.flow, plain.least_row, None
-    if _shortfall(plain).any() or (np.isnan(brief.start) & _proud(plain)).any():
-        for _ in range(ROUNDS):
-            must = needs(brief, flow, best.barrels, step, least_row, roof=roof)
-            best = Laying(brief, runoff(), at_least, step, must, None)
-            if (best.runoff.flow <= flow * (1 + 1e-9)).all() and (best.least_row <= least_row).all():
-                break
-            flow, least_row = np.maximum(flow, best.runoff.flow * 1.002), np.maximum(least_row, best.least_row)
+    """The rule design or, in each network where that misses a fixed level or lies too deep, one that looks ahead."""
+    brief, step, best, roof = plain.brief, plain.step, plain, plain.roof
+    crossed, forced = brief.network.crossings.pipe, np.zeros(len(step), bool)
+    if over is not None:
+        forced = brief.anywhere(mask_of(crossed[over], len(step)))
+        under = np.flatnonzero(plain.under & ~forced[crossed])
+        roof = brief.roof_under(np.arange(len(step)), under, crossed[under])
+    flow, least_row, barrels, must = plain.runoff.flow, plain.least_row, plain.barrels, None
+    misses = brief.anywhere((_shortfall(plain) > 0) | (np.isnan(brief.start) & _proud(plain)))
+    for _ in range(ROUNDS if misses.any() else 0):
+        must = needs(brief, flow, barrels, step, least_row, roof=roof).only(misses)
+        best = Laying(brief, runoff(), at_least, step, must, None)
+        unsettled = brief.anywhere((best.runoff.flow > flow * (1 + 1e-9)) | (best.least_row > least_row))
+        if not unsettled.any():
+            break
+        flow = np.where(unsettled, np.maximum(flow, best.runoff.flow * 1.002), flow)
+        least_row = np.maximum(least_row, best.least_row)
+        barrels = np.where(unsettled, best.barrels, barrels)
+
     faults = _faults(best)
-    if faults or over is not None:
-        flow = flow * 1.02  # larger pipes change the times a little
-        should = needs(brief, flow, best.barrels, step, least_row, best.diameter, roof, over)
-        must = must and needs(brief, flow, best.barrels, step, least_row, roof=roof)
-        trial = Laying(brief, runoff(), at_least, step, must, should)
-        if over is not None or (_faults(trial) < faults and _shortfall(trial).sum() <= _shortfall(best).sum()):
-            best = trial
-    return best
+    tried = (faults > 0) | forced
+    if not tried.any():
+        return best
+    flow = flow * 1.02  # larger pipes change the times a little
+    should = needs(brief, flow, best.barrels, step, least_row, best.diameter, roof, over)
+    ample = must and needs(brief, flow, best.barrels, step, least_row, roof=roof).only(misses)
+
+    def laid(where: Array) -> Laying:
+        return Laying(brief, runoff(), at_least, step, must and ample and must.but(ample, where), should.only(where))
+
+    trial = laid(tried)
+    better = forced | ((_faults(trial) < faults) & (brief.summed(_shortfall(trial) - _shortfall(best)) <= 1e-9))
+    if (better == tried).all():
+        return trial
+    return laid(better) if better.any() else best
 
 
 def _harm(laying: Laying) -> Array:
@@ -180,11 +208,11 @@ def _proud(laying: Laying) -> Array:
     return np.asarray(brief.buried & ~brief.unbound & (laying.invert_up + laying.diameter > lowest + 1e-6))
 
 
-def _faults(laying: Laying) -> int:
-    """How many pipes lie too deep, or stand proud."""
+def _faults(laying: Laying) -> Array:
+    """How many pipes of each one's network lie too deep, or stand proud."""
     brief = laying.brief
     deep = laying.depth > brief.settings.max_depth + 1e-6
-    return int(np.sum(deep & ~brief.whole & brief.layable & ~brief.pressed) + _proud(laying).sum())
+    return brief.summed(deep & ~brief.whole & brief.layable & ~brief.pressed) + brief.summed(_proud(laying))
 
 
 def adopt(laying: Laying) -> None:
@@ -192,23 +220,29 @@ def adopt(laying: Laying) -> None:
     brief, pipes = laying.brief, laying.brief.network.pipes
     for name, fixed in (("diameter", brief.size), ("invert_up", brief.start), ("invert_dn", brief.end)):
         values = np.where(brief.layable, getattr(laying, name), np.nan)
-        pipes.put(name, values, ~(pipes.locked & (pipes.columns[name] == fixed)))
+        pipes.put(name, values, ~(keeps(pipes, name) & (pipes.columns[name] == fixed)))
     scaled = ~brief.conduit.is_open & (pipes.shape != "circular") & (pipes.shape != "egg") & np.isnan(brief.size)
     pipes.put("width", laying.width, scaled | brief.free_bed)
     pipes.barrels = laying.barrels
     complete_roughness(pipes, brief.settings)
 
     size = np.where(np.isnan(brief.size), laying.size_reason, SIZE_REASONS.index("locked"))
-    both = pipes.locked & ~np.isnan(brief.start + brief.end)
-    slope = np.where(both, SLOPE_REASONS.index("locked"), laying.slope_reason)
+    slope = np.where(brief.kept_slope, SLOPE_REASONS.index("locked"), laying.slope_reason)
     words = np.array([_reasons(names) for names in ({}, DITCH_WORDS, CULVERT_WORDS)], object)
     pipes.governs = np.where(brief.layable, words[brief.ditch + 2 * brief.culvert, size, slope], "")
     pipes.governs[brief.pressed & brief.layable & ~brief.whole] = "max_main_velocity, min_cover"
     pipes.governs[brief.siphon & brief.layable & ~brief.whole] = "siphon_velocity, siphon_k"
+    _reword(pipes, ~pipes.locked & (brief.kept_slope | ~np.isnan(brief.size)), "locked", "kept")
+    at_ground = brief.daylights & ~brief.network.nodes.is_given("invert")[pipes.dn] & ~keeps(pipes, "invert_dn")
+    _reword(pipes, at_ground, "fixed_level", "daylight")
     if np.isfinite(brief.basements).any():
         ground = replace(brief.ground, level=brief.basements)
         served = ground.height_over(laying.invert_up, laying.invert_dn)[0] < laying.diameter + 1e-6
-        pipes.governs[served] = [words.replace("min_cover", "basement") for words in pipes.governs[served]]
+        _reword(pipes, served, "min_cover", "basement")
+
+
+def _reword(pipes: Table, where: Array, old: str, new: str) -> None:
+    pipes.governs[where] = [words.replace(old, new) for words in pipes.governs[where]]
 
 
 def _reasons(names: dict[str, str]) -> list[list[str]]:

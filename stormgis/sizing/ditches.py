@@ -17,6 +17,8 @@ from ..network.table import Table
 from ..spec.resolved import Settings
 from .brief import Brief, Options
 from .criteria import SURVEY
+from .kept import is_asked
+from .water_limits import WaterLimits
 
 if TYPE_CHECKING:
     from .laying import Laying
@@ -38,8 +40,8 @@ def open_sections(pipes: Table, settings: Settings) -> None:
     """Free the beds that an earlier design chose, and give sloping sides to the ditches that lack them."""
     ditch = is_ditch(pipes)
     if ditch.any():
-        pipes.forget("width", ditch & ~pipes.locked)
-        sloping = ditch & (pipes.shape != "rectangular") & ~(pipes.locked & (pipes.side_slope > 0))
+        pipes.forget("width", ditch & ~is_asked(pipes, "width"))
+        sloping = ditch & (pipes.shape != "rectangular") & ~(is_asked(pipes, "width") & (pipes.side_slope > 0))
         pipes.derive("side_slope", max(settings.side_slope, settings.min_side_slope, settings.min_far_slope), sloping)
 
 
@@ -100,18 +102,24 @@ def trimmed(
 ) -> tuple[Laying, Solution]:
     """Growth overshoots, so each culvert gives back the sizes that the water above it does not need."""
     brief, pipes = laying.brief, laying.brief.network.pipes
-    floods, tried = _too_high(laying, solution), ~brief.culvert
+    limits = WaterLimits(brief)
+
+    def too_high() -> Array:
+        return np.asarray(_too_high(laying, solution) | limits.structures(limits.of(solution) > SLACK))
+
+    floods, tried = too_high(), ~brief.culvert
     while (shrinks := ~tried & (at_least == laying.row) & (at_least > 0) & ~floods[pipes.up]).any():
         laying, solution = attempt(at_least - shrinks, solution)
-        spoilt = _too_high(laying, solution) & ~floods
-        # A culvert that fails is at fault itself. Otherwise, so is any below a structure that does.
+        spoilt = too_high() & ~floods
+        # A culvert that fails is at fault itself. Otherwise, so is any below a structure that does, or else any.
+        undone = brief.anywhere(spoilt[pipes.up])
         needed = shrinks & spoilt[pipes.up]
-        needed = needed if needed.any() else shrinks & reachable(pipes.up, pipes.dn, spoilt)[pipes.up]
-        if spoilt.any():
-            tried |= needed if needed.any() else shrinks
+        for suspects in (reachable(pipes.up, pipes.dn, spoilt)[pipes.up], undone):
+            needed |= shrinks & suspects & ~brief.anywhere(needed)
+        tried |= needed
+        at_least = at_least - (shrinks & ~undone)
+        if undone.any():
             laying, solution = attempt(at_least, solution)
-        else:
-            at_least = at_least - shrinks
     return laying, solution
 
 

@@ -1,50 +1,75 @@
-"""Enlarge pipes until the water in each structure is low enough. Sizes are rows of the catalogue."""
+"""Enlarge pipes until the water is low enough for freeboard and `max_surcharge`. Sizes are rows of the catalogue."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ..analysis.grade import Grade
 from ..analysis.solve import Solution
-from ..arrays import Array
+from ..arrays import Array, greatest
 from ..network.limits import SLACK
 from .laying import Laying
 from .needs import Needs, needs
 from .passing import room_to_grow
 from .trial import Trial
+from .water_limits import WaterLimits
 
 ROUNDS = 60
 SPARE = 0.01  # m: aimed for, since larger pipes change the flows a little
-WORTHWHILE = 1e-4  # m: a smaller gain is none
+NO_GAIN = 1e-4  # m: a smaller gain is none
+# A pipe whose flow would fill it at under `SLUGGISH` is large already. It grows another size only to gain
+# `WORTHWHILE`, or to gain `SLIGHT` where that is at least half of what is lacking. All three are our own limits.
+SLUGGISH = 0.6  # m/s
+WORTHWHILE, SLIGHT = 0.03, 0.005  # m
 
 
-def enlarged(laying: Laying, solution: Solution, frozen: Array) -> Array:
-    """The size that each pipe needs, or 0 if it may stay. None grows for a structure that no size cures."""
-    brief = laying.brief
-    allowed = brief.highest_water
-    failing, row = solution.level > allowed + SLACK, laying.row
+def enlarged(laying: Laying, solution: Solution, frozen: Array, allowed: Array | None = None) -> Array:
+    """The size that each pipe needs, or 0 if it may stay. None grows for a place that no size cures.
+
+    `allowed` gives other limits on the levels in the structures, in place of freeboard and surcharge.
+    """
+    brief, limits, row = laying.brief, WaterLimits(laying.brief, allowed), laying.row
+    failing = limits.of(solution) > SLACK
     if not failing.any():
         return 0 * row
     bound = None
     if not np.isnan(brief.floor).all():
         bound = needs(brief, laying.runoff.flow, laying.barrels, laying.step, laying.least_row, roof=laying.roof)
     largest = np.where(frozen, row, _largest(laying, bound))
-    trial = Trial(laying, solution, bound, failing)
-    failing[trial.nodes] &= trial.level(trial.grades(largest)) <= allowed[trial.nodes] + SLACK
+    trial = Trial(laying, solution, bound, limits.structures(failing))
+    at_best = limits.excess(trial.grades(largest), trial.nodes, trial.pipes)
+    failing &= at_best <= SLACK
+    spare = np.clip(-at_best / 2, 0, SPARE)
 
     follows = np.isnan(brief.size) & brief.buried
     for _ in range(ROUNDS):
         if not failing.any():
             break
-        trial = Trial(laying, solution, bound, failing)
-        grades = trial.grades(row)
-        excess = trial.level(grades) - allowed[trial.nodes] + SPARE
-        failing[trial.nodes] &= excess > 0
-        gain = trial.gain(grades, np.minimum(row + 1, largest)) * (row < largest)[trial.pipes]
-        chosen = _choose(trial, np.where(failing[trial.nodes], excess, np.nan), gain, trial.slack(grades))
+        trial = Trial(laying, solution, bound, limits.structures(failing))
+        grades, larger = trial.grades(row), np.minimum(row + 1, largest)
+        excess = limits.excess(grades, trial.nodes, trial.pipes)
+        failing &= excess + spare > SLACK
+        gain = trial.gain(grades, larger) + trial.crown_rise(row, larger) * limits.pipes(failing)[trial.pipes]
+        lacking, wanted = (
+            greatest(limits.at[failing], values[failing], len(brief.network.nodes))[trial.nodes]
+            for values in (excess, excess + spare)
+        )
+        chosen = _worth_growing(trial, grades, gain * (row < largest)[trial.pipes], lacking, wanted)
         if not chosen.any():
             break
         row[trial.pipes] = _never_shrinking(trial, row[trial.pipes] + chosen, follows[trial.pipes])
     return np.where(row > laying.row, row, 0)
+
+
+def _worth_growing(trial: Trial, grades: list[Grade], gain: Array, lacking: Array, wanted: Array) -> Array:
+    """The pipes to grow by a size, where the water at each structure is `lacking` too high and should fall `wanted`."""
+    speed = np.fmax.reduce([grade.stream.flow / grade.stream.system.conduit.full.area for grade in grades])
+    ample, slack = (speed < SLUGGISH) & (gain < WORTHWHILE), trial.slack(grades)
+    best = _best_below(trial, gain * ~ample, slack)
+    slight = _best_below(trial, gain * ample, slack)
+    decides = (lacking > SLACK) & (slight >= np.maximum(lacking / 2, SLIGHT)) & (slight > best)
+    chosen = _choose(trial, np.where(decides, np.nan, wanted), gain * ~ample, slack, best)
+    return np.asarray(chosen | _choose(trial, np.where(decides, wanted, np.nan), gain * ample, slack, slight))
 
 
 def _largest(laying: Laying, bound: Needs | None) -> Array:
@@ -57,7 +82,7 @@ def _largest(laying: Laying, bound: Needs | None) -> Array:
     largest = brief.catalogue.row_under(laying.diameter + room)
     if bound:
         fits = bound.lack <= bound.lack[row, np.arange(len(row))] + 1e-6
-        largest = np.minimum(largest, len(fits) - 1 - fits[::-1].argmax(0))
+        largest = np.minimum(largest, len(fits) - 1 - fits[::-1].argmax(0) * ~np.isnan(brief.floor))
     free = np.isnan(brief.size) & ~brief.pressed
     below = np.full(len(brief.network.nodes), len(brief.catalogue))
     for wave in reversed(brief.network.order):
@@ -67,17 +92,23 @@ def _largest(laying: Laying, bound: Needs | None) -> Array:
     return np.where(free, np.maximum(largest, row), row)
 
 
-def _choose(trial: Trial, excess: Array, gain: Array, slack: Array) -> Array:
+def _best_below(trial: Trial, gain: Array, slack: Array) -> Array:
+    """The most that the water in each structure falls when one pipe below it grows a size."""
+    up, dn = trial.network.pipes.up, trial.network.pipes.dn
+    best = np.zeros(len(trial.nodes))
+    for wave in reversed(trial.order):
+        np.maximum.at(best, up[wave], np.maximum(gain[wave], np.minimum(best[dn[wave]], slack[wave])))
+    return best
+
+
+def _choose(trial: Trial, excess: Array, gain: Array, slack: Array, best: Array) -> Array:
     """For each structure with an `excess`, the pipe below it that gains most by growing a size.
 
     Where that one is far from enough, so do those that gain at least half as much.
     """
     up, dn = trial.network.pipes.up, trial.network.pipes.dn
-    best = np.zeros(len(excess))
-    for wave in reversed(trial.order):
-        np.maximum.at(best, up[wave], np.maximum(gain[wave], np.minimum(best[dn[wave]], slack[wave])))
     share = np.clip(3 * best / excess, 0.5, 1)
-    wanted = np.where(np.isnan(excess) | (best < WORTHWHILE), np.inf, best * share)
+    wanted = np.where(np.isnan(excess) | (best < NO_GAIN), np.inf, best * share * (1 - 1e-9))
     for wave in trial.order:
         asked = wanted[up[wave]]
         np.minimum.at(wanted, dn[wave], np.where(slack[wave] >= asked, asked, np.inf))

@@ -103,6 +103,7 @@ class _Fronts:
         way, feeder = offers.under(offers.slot[origin], ways.start)
         extra, end = self.falling_to(feeder, (ways.start - tree.rise[ways.row, ways.pipe])[way])
         cost = own + total(way, self.cost[feeder] + extra, len(own))
+        cost = cost.round(6)  # so that the order in which branches are added settles no tie
         kept = _unbeaten(offers.slot[origin], ways.end, cost)
         kept = kept[np.argsort(ways.pipe[kept], kind="stable")]
         number = np.full(len(own), -1)

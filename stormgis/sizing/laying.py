@@ -15,6 +15,7 @@ from ..network.graph import reachable
 from .brief import Brief, Options
 from .ditches import fitting
 from .needs import LARGER, NONE, Needs
+from .outlets import lower_start
 from .passing import gaps
 from .pressed import pressed
 from .roof import Roof
@@ -29,6 +30,7 @@ SLOPE_REASONS = (
 )  # fmt: skip
 _SIZE, _SLOPE = ({reason: at for at, reason in enumerate(reasons)} for reasons in (SIZE_REASONS, SLOPE_REASONS))
 _FIXED_LEVEL, _MAX_DEPTH = _SIZE["fixed_level"], _SIZE["max_depth"]  # at the same places in both
+LOWERINGS = 4  # of an outlet, whose size may change each time
 _RESULTS = ("diameter", "width", "invert_up", "invert_dn", "barrels", "least_row", "size_reason", "slope_reason")
 
 
@@ -132,7 +134,7 @@ class Laying:
     def _lay(self, wave: Array) -> None:
         """As high as may be, and then under each utility that is in the way."""
         brief, crossings = self.brief, self.brief.network.crossings
-        laid = self._lay_under(wave, brief.roof.take(wave))
+        laid = self._lay_covered(wave, brief.roof.take(wave))
         if len(crossings):
             owner, which = crossings.of(wave)
             pipe = wave[owner]
@@ -144,11 +146,24 @@ class Laying:
                     break
                 self.under[which[hit]] = True
                 ducks = self.under[which]
-                laid = self._lay_under(wave, brief.roof_under(wave, which[ducks], owner[ducks]))
+                laid = self._lay_covered(wave, brief.roof_under(wave, which[ducks], owner[ducks]))
             self.slope_reason[pipe[self.under[which] & (np.abs(under) < 1e-6)]] = _SLOPE["utility"]
         self._hand_on(wave)
         slope = (self.invert_up[wave] - self.invert_dn[wave]) / brief.network.pipes.length[wave]
         self.runoff.travels(wave, laid, np.where(brief.layable[wave], slope, np.nan))
+
+    def _lay_covered(self, wave: Array, roof: Roof) -> Conduit:
+        """The last stretch of a pipe that daylights depends on its slope, so it may have to start lower."""
+        brief, laid = self.brief, self._lay_under(wave, roof)
+        at = np.flatnonzero(brief.daylights[wave] & np.isnan(brief.start[wave]))
+        for _ in range(LOWERINGS if len(at) else 0):
+            crown = lower_start(brief, wave[at], self.invert_up[wave[at]], self.diameter[wave[at]])
+            lower = ~np.isnan(crown)
+            if not lower.any():
+                break
+            roof = roof.lowered(at[lower], np.zeros(lower.sum()), crown[lower])
+            laid = self._lay_under(wave, roof)
+        return laid
 
     def _lay_under(self, wave: Array, roof: Roof) -> Conduit:
         brief, pipes = self.brief, self.brief.network.pipes
@@ -226,9 +241,8 @@ class Laying:
         brief, slope = self.brief, options.carrying[-1]
         bottom = np.minimum(ceiling, roof.start(slope)) - options.conduit.rise[-1] - slope * roof.length
         too_deep = brief.ground.level[brief.ground.last[wave]] - bottom > brief.settings.max_depth
-        sloped = ~np.isnan(brief.start[wave] + brief.end[wave])
         cannot = (slope > options.steepest[-1]) | too_deep | ~np.isnan(brief.floor[wave])
-        return np.asarray(cannot & np.isnan(brief.size[wave]) & ~(sloped & brief.network.pipes.locked[wave]))
+        return np.asarray(cannot & np.isnan(brief.size[wave]) & ~brief.kept_slope[wave])
 
     def _smallest(self, wave: Array, options: Options, carries: Array) -> tuple[Array, Array]:
         """The row of the smallest size that will do, and why no smaller one does."""
@@ -263,17 +277,19 @@ class Laying:
             cost = self._must.short[:, wave] + np.maximum(needed - highest, 0) + 1e3 * np.maximum(needed - ceiling, 0)
             cost = np.where(rows < self.least_row[wave], np.inf, np.minimum(cost, 1e9).round(6))
             chosen = np.argmin(cost + 1e-9 * np.where(rows < row, len(rows) + row - rows, rows - row), axis=0)
+            chosen, cost = np.where(self._must.apply[wave], chosen, row), np.where(self._must.apply[wave], cost, 0)
             reason = np.where(chosen != row, _FIXED_LEVEL, reason)
-            lowest = self._must.end[chosen, wave]
+            lowest = np.where(self._must.apply[wave], self._must.end[chosen, wave], lowest)
         if self._should:
             meets = self._should.start[:, wave] + rise <= np.minimum(ceiling, highest) + 1e-9
             meets &= (self._should.short[:, wave] < 1e-6) & (cost <= cost[chosen, columns])
-            meets &= (rows >= chosen) & (rows <= chosen + LARGER)
+            meets &= (rows >= chosen) & (rows <= chosen + LARGER) & self._should.apply[wave]
             met, better = meets.any(0), meets.argmax(0)
             cause = np.where(np.isnan(brief.floor[wave]), _MAX_DEPTH, _FIXED_LEVEL)
             reason = np.where(met & (better != chosen), cause, reason)
             chosen = np.where(met, better, chosen)
-            lowest = self._must.end[chosen, wave] if self._must else lowest
+            if self._must:
+                lowest = np.where(self._must.apply[wave], self._must.end[chosen, wave], lowest)
             why = np.where(met, cause, why)
             lowest = np.where(met, np.maximum(lowest, self._should.end[chosen, wave]), lowest)
         return chosen, reason, lowest, why

@@ -21,6 +21,7 @@ from .freeboard import SPARE, enlarged
 from .fronts import cheapest
 from .laying import Laying
 from .search import Search, slopes_at
+from .water_limits import WaterLimits
 
 # After so many rounds, the pipes below a fault go back to the rule design; after more, those above it too.
 PATIENCE, LAST_RESORT, ROUNDS = 7, 9, 11
@@ -40,7 +41,8 @@ def least_cost(
     """
     network, pipes, size = rule.brief.network, rule.brief.network.pipes, len(rule.brief.network.nodes)
     search, routing, piece = Search(rule, costing), Routing.as_drawn(network), pieces(pipes.up, pipes.dn, size)
-    highest = np.fmax(np.nan_to_num(rule.brief.highest_water, nan=np.inf), solution.level) + SLACK
+    limits = WaterLimits(rule.brief)
+    allowed = np.fmax(limits.of(solution), 0) + SLACK
     governs, carried, best, lowest = pipes.governs, _carries(rule), rule, _cost(costing, piece, pipes.up)
     free, flow, step, spare_k = search.free.copy(), rule.runoff.flow, rule.step, np.zeros(len(pipes))
     unsettled, at_least = total(piece[pipes.up], free, size) > 0, np.zeros(len(pipes), int)
@@ -54,7 +56,8 @@ def least_cost(
         solution = _tried(trial, routing, storms, solution)
         drops = loss_drops(network, trial.runoff.flow, rule.brief.settings)
         broken = carried & ~_carries(trial) | (drops > step + 1e-4)
-        faults = (solution.level > highest) | (total(pipes.up, broken, size) > 0)
+        too_high = limits.structures(limits.of(solution) > allowed)
+        faults = too_high | (total(pipes.up, broken, size) > 0)
         passes, cost = total(piece, faults, size) == 0, _cost(costing, piece, pipes.up)
         cheaper = cost < lowest * (1 - 1e-9)
         better = unsettled & passes & cheaper
@@ -66,7 +69,7 @@ def least_cost(
         flow = np.maximum(flow * (done > 0), trial.runoff.flow * np.where(trial.runoff.sum_ca > 0, SPARE_FLOW, 1))
         trial.step = step = np.maximum(step, drops)
         if done < len(SHARES):
-            spare_k = np.maximum(spare_k, SHARES[done] * _losses_below(solution, solution.level > highest))
+            spare_k = np.maximum(spare_k, SHARES[done] * _losses_below(solution, too_high))
         elif unsettled.any():
             at_least = np.maximum(at_least, enlarged(trial, solution, ~free))
         if done >= PATIENCE:

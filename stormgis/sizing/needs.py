@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -21,12 +21,21 @@ LARGER = 2  # catalogue steps that a pipe may grow to stay within the greatest d
 class Needs:
     """For each size (rows) of each pipe (columns): the lowest inverts that will do, and the cover that the
     pipes from its end downstream then lack, added up, and `lack` the same with its own. They are inf for
-    a size that cannot be used."""
+    a size that cannot be used. They bind only the pipes that they `apply` to."""
 
     start: Array
     end: Array
     short: Array
     lack: Array
+    apply: Array
+
+    def only(self, pipes: Array) -> Needs:
+        """The same needs, for these pipes alone."""
+        return replace(self, apply=pipes)
+
+    def but(self, other: Needs, pipes: Array) -> Needs:
+        """These needs, with the other's at some pipes."""
+        return Needs(*(np.where(pipes, getattr(other, f.name), getattr(self, f.name)) for f in fields(self)))
 
 
 def needs(
@@ -95,4 +104,4 @@ def needs(
         binds = ~brief.unbound[wave]
         for table, asked, other in zip((crown, invert, lacking), asks, instead):
             np.maximum.at(table, pipes.up[wave[binds]], np.where(fixed, other, asked).T[binds])
-    return Needs(start, end, short, lacks)
+    return Needs(start, end, short, lacks, np.ones(len(pipes), bool))

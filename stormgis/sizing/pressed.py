@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, ratio
 from ..hydraulics.siphon import head_needed
+from .kept import keeps
 
 if TYPE_CHECKING:
     from .brief import Brief
@@ -39,7 +40,9 @@ def pressed(brief: Brief, which: Array, flow: Array, daily: Array, arriving: Arr
     area = brief.conduit_at(which, size, np.ones(len(which))).full.area
     cleansed = np.clip(np.floor(ratio(flow, area * settings.siphon_velocity, 1.0)), 1, MOST_BARRELS)
     needed = np.maximum(cleansed, np.ceil(flow / (area * brief.scour[which])))
-    barrels = np.where(siphon & ~pipes.is_given("barrels")[which] & ~pipes.locked[which], needed, pipes.barrels[which])
+    barrels = np.where(
+        siphon & ~pipes.is_given("barrels")[which] & ~keeps(pipes, "diameter")[which], needed, pipes.barrels[which]
+    )
 
     ground, depth = brief.ground, brief.crown_depth[which] + size
     start, end = ground.level[ground.first[which]] - depth, ground.level[ground.last[which]] - depth

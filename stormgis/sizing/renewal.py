@@ -19,6 +19,7 @@ from ..spec.resolved import Settings
 from .costs import Costing
 from .criteria import required_freeboard
 from .enlarging import CLEAR, Outcome, Search
+from .kept import keeps
 from .prices import NOMINAL, Prices
 
 ROUNDS = 12  # for sizes and flows to agree
@@ -30,7 +31,7 @@ SMALL = 60  # pipes: up to this many, the last trials each solve the flows again
 def restore(pipes: Table) -> None:
     """Undo an earlier renewal, but for the sizes that the user has since typed."""
     pipes.old_size = np.where(pipes.is_filled("old_size"), pipes.old_size, np.nan)
-    ours = known(pipes.old_size) & pipes.is_filled("diameter") & ~pipes.locked
+    ours = known(pipes.old_size) & pipes.is_filled("diameter") & ~keeps(pipes, "diameter")
     pipes.put("width", pipes.width * pipes.old_size / pipes.diameter, ours & pipes.is_filled("width"))
     pipes.put("diameter", pipes.old_size, ours)
     pipes.governs[ours] = "existing"
@@ -107,7 +108,7 @@ class _Trials:
         room = network.ground.height_over(pipes.invert_up, pipes.invert_dn)[0]
         room = np.where(network.is_outfall[pipes.dn], network.nodes.rim[pipes.up] - pipes.invert_up, room)
         fitting = np.searchsorted(offered, np.where(known(room), room - pipes.wall + 1e-6, np.inf))
-        self.largest = np.maximum(fitting - first, 0) * (self._closed & ~pipes.locked)
+        self.largest = np.maximum(fitting - first, 0) * (self._closed & ~keeps(pipes, "diameter"))
         self._solved_at = np.full(len(pipes), -1)
 
     def costs(self, prices: Prices) -> Array:
@@ -159,8 +160,8 @@ class _Trials:
         self._lay(row)
         system = System.of(self._network, self._settings)
         self._grades = [
-            Grade(Stream(system, last.stream.flow, last.stream.backwards, last.stream.tailwater), order, last)
-            for last, order in zip(self._grades, self._orders)
+            Grade(Stream(system, s.flow, s.backwards, s.tailwater, s.entering), order, last)
+            for s, last, order in zip((grade.stream for grade in self._grades), self._grades, self._orders)
         ]
         return self._outcome(row)
 

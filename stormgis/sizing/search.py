@@ -32,8 +32,8 @@ def slopes_at(brief: Brief, flow: Array, barrels: Array, spare_k: Array | float 
 
 class Search:
     """Only `free` pipes are laid anew. The rest stay as the rule laid them, and bind those that they meet: ditches,
-    culverts, pipes under pressure, those with a fixed start or at a split, and those that break a criterion
-    or have no price."""
+    culverts, pipes under pressure, those with a fixed start or at a split, those that daylight, and those that
+    break a criterion or have no price."""
 
     def __init__(self, rule: Laying, costing: Costing) -> None:
         brief, network, pipes = rule.brief, rule.brief.network, rule.brief.network.pipes
@@ -52,6 +52,7 @@ class Search:
             every, crown, slope, rule.diameter
         )
         self.free = sound & brief.buried & brief.layable & np.isnan(brief.start) & (network.leaving[pipes.up] == 1)
+        self.free &= ~brief.daylights
 
         by_pipe, by_structure = costing.of_design()
         self.free &= ~np.isnan(by_pipe + by_structure[pipes.up])

@@ -47,9 +47,6 @@ class Trial:
         """One for each storm that levels are checked in."""
         return [Grade(stream, self.order) for stream in self._streams(row)]
 
-    def level(self, grades: list[Grade]) -> Array:
-        return np.asarray(np.fmax.reduce([grade.level for grade in grades]))
-
     def gain(self, grades: list[Grade], row: Array) -> Array:
         """How far the head above each pipe would fall at another size, with the same water below it."""
         gain, which = np.zeros(len(self.pipes)), self._inside[self._system.sound[self._inside]]
@@ -71,18 +68,38 @@ class Trial:
             slack = np.fmax(slack, backed_up * grade.held)
         return slack
 
-    def _streams(self, row: Array) -> list[Stream]:
-        laying, brief, which, pipes = self._laying, self._laying.brief, self.pipes, self.network.pipes
+    def crown_rise(self, row: Array, larger: Array) -> Array:
+        """How far each pipe's crown would rise at a larger size, where a fixed level keeps it from sinking."""
+        now, then = (size + np.array(inverts) for size, *inverts in (self._laid(row), self._laid(larger)))
+        return np.asarray(np.maximum(then - now, 0).max(0))
+
+    def _laid(self, row: Array) -> tuple[Array, Array, Array]:
+        """The size and both inverts of each pipe."""
+        laying, brief, which = self._laying, self._laying.brief, self.pipes
         size = np.where(np.isnan(brief.size[which]), brief.catalogue.size(which, row[which]), brief.size[which])
         growth = size - laying.diameter[which]
-        for name, limit, fixed in (("invert_up", "start", brief.start), ("invert_dn", "end", brief.end)):
+
+        def invert(name: str, limit: str, fixed: Array) -> Array:
             now = getattr(laying, name)[which]
             lowest = getattr(self._bound, limit)[row[which], which] if self._bound else -np.inf
             sunk = np.maximum(now - growth + np.clip(growth, 0, self._headroom), np.minimum(now, lowest))
-            pipes.columns[name] = np.where(np.isnan(fixed[which]), sunk, now)
+            return np.asarray(np.where(np.isnan(fixed[which]), sunk, now))
+
+        return size, invert("invert_up", "start", brief.start), invert("invert_dn", "end", brief.end)
+
+    def _streams(self, row: Array) -> list[Stream]:
+        laying, brief, which, pipes = self._laying, self._laying.brief, self.pipes, self.network.pipes
+        size, start, end = self._laid(row)
+        pipes.invert_up, pipes.invert_dn = start, end
         system = replace(self._system, conduit=brief.conduit_at(which, size, laying.barrels[which]))
         forwards = np.zeros(len(which), bool)
         return [
-            Stream(system, state.runoff.flow[which], forwards, state.grade.stream.tailwater[self.nodes])
-            for state in self._solution.checks
+            Stream(
+                system,
+                s.flow[which],
+                forwards,
+                s.tailwater[self.nodes],
+                s.entering and s.entering.take(self.nodes, which),
+            )
+            for s in (state.grade.stream for state in self._solution.checks)
         ]

@@ -19,7 +19,7 @@ SIZES = [300, 375, 450, 525, 600, 750, 900, 1050, 1200, 1500, 1800, 2100]
 RULES = {
     "idf_formula": [1100, 9, 0.78], "diameters": SIZES, "min_diameter": 300, "min_cover": 1.2, "wall": 50,
     "max_depth": 12, "min_slope": 0.001, "min_velocity": 0.8, "max_velocity": 3.5, "manning_n": 0.013,
-    "min_tc": 6, "min_drop": 0.02, "profiles": False,
+    "min_tc": 6, "min_drop": 0.02, "profiles": False, "partial_area": False,
 }  # fmt: skip
 
 

@@ -13,8 +13,10 @@ from ...analysis.surface import Surface
 from ...network.findings import Findings
 from ...sizing.costs import Costing
 from ...sizing.design import design
+from ...sizing.kept import Replaced, keeps
 from ...sizing.laying import Laying
 from ...sizing.least_cost import least_cost
+from ...sizing.water_limits import explain_high_water
 from ...spec.errors import InputError
 from .analyze import conclude, has_load
 from .catchments import find_catchments
@@ -53,10 +55,13 @@ def design_network(job: SewerRun, rainfall: Rainfall, major: bool = False) -> Su
     if renewing:
         return renew_network(job, storms, prices, _sizing)
     complete_sections(network.pipes, job.settings)
+    replaced = Replaced(network)
     storms = _with_own_sizes(job, storms)
     laying, solution = design(network, storms, job.settings, job.findings, _sizing)
     if job.settings.objective == "cost":
         solution = _cheapest(job, laying, solution, storms, Costing(network, prices, job.settings))
+    replaced.settle(job.findings)
+    explain_high_water(laying.brief, solution, job.findings)
     record_capacity(solution.system, job.findings, reported=network.pipes.governs == "")
     record_costs(job, prices)
     network.pipes.complete("proposed", 1.0, ~network.pipes.locked)  # so that locking one keeps it in the bill
@@ -82,8 +87,8 @@ def _with_own_sizes(job: SewerRun, storms: Storms) -> Storms:
     if sewage is None:
         return storms
     blank = pipes.take(np.arange(len(pipes)))  # the sizes that the design replaces must not count
-    blank.put("diameter", np.nan, ~pipes.locked)
-    blank.forget("barrels", ~pipes.locked)
+    blank.put("diameter", np.nan, ~keeps(pipes, "diameter"))
+    blank.forget("barrels", ~keeps(pipes, "diameter"))
     sewage = replace(sewage, seepage=seepage(blank, settings))
     for _ in range(TRIALS if settings.size_infiltration else 0):
         design(job.network, carrying(storms, sewage), settings, Findings(settings.units), _sizing)

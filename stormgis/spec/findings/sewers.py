@@ -59,7 +59,7 @@ CRITERIA = (
       "Fill the outfall's `invert` to have the pipe daylight, move the outfall to lower ground, or dig a channel."),
     F("outlet_below_rim", "info", "Outlet below the outfall's rim", "a pipe is laid {value:length} below its rim",
       "If that rim is the ground that the water runs onto, fill the outfall's `invert`."),
-    F("typed_kept", "info", "Typed value kept", "`design` kept the {what} that was typed into the result",
+    F("typed_kept", "info", "Typed value kept", "`design` kept its {what}, as typed into the result",
       "Clear the value to have it designed again."),
     F("size_replaced", "info", "Given size replaced", "`design` replaced its size of {old:size} with {new:size}",
       "Set `keep` or `locked` to keep it."),
@@ -81,12 +81,12 @@ CRITERIA = (
       "its HGL stands up to {value:length} above its crown, over {limit:length}",
       "Enlarge or lower it, enlarge the pipes below it, or lower the tailwater."),
     F("tailwater_governs", "warning", "Tailwater governs",
-      "its tailwater of {level:length} holds the water too high at {number} [structure|structures], by up to "
-      "{miss:length}, and larger pipes would gain too little",
-      "Check the tailwater and the storm that it is paired with, raise the ground, or accept the shortfall."),
+      "its tailwater of {level:length} governs: the water upstream stands up to {miss:length} too high, and `design` "
+      "found no larger pipes that are worth laying for that",
+      "Check the tailwater and the storm that it goes with, raise the ground, or accept the shortfall."),
     F("not_enlarged", "info", "Larger pipes do not help",
-      "the water here is {miss:length} too high for `{criterion}`, and `design` did not enlarge further, as {why}",
-      "Ease that constraint, or lower the pipes."),
+      "the water stands {miss:length} too high here, and `design` found no larger pipes below it that cure that "
+      "within `diameters`, `max_depth`, the utilities and what is fixed", "Ease one of those, or raise the ground."),
     F("loss_velocity", "warning", "Losses left out",
       "it runs at {value:velocity}, over the {limit:velocity} at which structure losses matter",
       "Choose a `loss_method`."),
