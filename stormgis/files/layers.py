@@ -20,6 +20,7 @@ from pyproj import CRS
 from ..arrays import Array
 from ..spec.errors import InputError, suggestion
 from ..spec.fields import LAYERS
+from ..spec.studies import READ_AGAIN
 from .datasets import check_all_read, datasets
 from .text import decode
 from .vocabulary import LAYER_NAMES, WATER_LAYER_NAMES, plain
@@ -163,7 +164,7 @@ def _needed_columns(role: str, info: dict[str, Any], read: Callable[..., pd.Data
     others = """derived IS NULL OR derived NOT LIKE '{"units":%'"""
     if len(read(columns=["derived"], where=others, read_geometry=False, max_features=1)):
         return None
-    computed = {field.name for field in LAYERS[role].fields if not field.input} - {"derived", "governs", "source"}
+    computed = {field.name for field in LAYERS[role].fields if not field.input} - READ_AGAIN
     return [name for name in info["fields"] if name not in computed]
 
 

@@ -6,6 +6,7 @@ from ..network.table import known
 from ..request import Request, Result
 from ..spec.errors import InputError
 from .steps.catchments import find_catchments
+from .steps.reanalysis import analyze_again
 from .steps.sewer_run import SewerRun
 
 
@@ -17,4 +18,4 @@ def run(request: Request) -> Result:
                 "Nothing gives the structures an area. Give a DEM or catchments, fill `area`, "
                 "or set catchment_method=nearest."
             )
-        return job.finish()
+        return job.finish(analyze_again(job, has_catchments=True))

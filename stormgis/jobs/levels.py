@@ -8,6 +8,7 @@ from ..network.table import known
 from ..request import Request, Result
 from ..sizing.criteria import check_levels
 from ..spec.errors import InputError
+from .steps.reanalysis import analyze_again
 from .steps.sewer_run import SewerRun
 
 
@@ -15,7 +16,9 @@ def run(request: Request) -> Result:
     with SewerRun(request) as job:
         if not known(job.network.nodes.rim).any():
             raise InputError("There are no ground levels. Give a DEM, or fill `rim`.")
-        infer(job.network, job.findings)
-        complete_sections(job.network.pipes, job.settings)
-        check_levels(job.network, job.settings, job.findings)
-        return job.finish()
+        surface = analyze_again(job)
+        if not job.is_analyzed:
+            infer(job.network, job.findings)
+            complete_sections(job.network.pipes, job.settings)
+            check_levels(job.network, job.settings, job.findings)
+        return job.finish(surface)

@@ -16,9 +16,12 @@ from .steps.audit import audit_elevations, withhold_flows, without_withheld
 from .steps.catchments import find_catchments
 from .steps.existing import complete_pipes
 from .steps.major import route_major
+from .steps.reanalysis import analyze_again
 from .steps.sewer_run import SewerRun
 from .steps.storms import rainfall_of
 from .steps.streets import plan_streets
+
+_OF_DESIGN_STORM = ("sum_ca", "tc", "intensity", "q_check", "surcharge")
 
 
 def run(request: Request) -> Result:
@@ -28,7 +31,12 @@ def run(request: Request) -> Result:
             find_catchments(job)
         elif (network.nodes.area > 0).any() or not (network.nodes.inflow > 0).any():
             raise InputError("There is no rainfall. Give an IDF table as `idf`, or set `idf_formula` to [a, b, c].")
-        complete_pipes(job)
+        analyze_again(job, has_catchments=True)
+        if job.is_analyzed:
+            _forget_design_storm(network)
+            job.street_plan = None  # the large storm has streets of its own
+        else:
+            complete_pipes(job)
         solution = route_major(job, rainfall, plan_streets(job, major=True))
         case = Case(None, solution.tailwater)
         record_capacity(solution.system, job.findings)
@@ -39,6 +47,14 @@ def run(request: Request) -> Result:
         measure_levels(network, job.settings)
         check_data(network, job.findings)
         return job.finish(without_withheld(surface(solution), network.pipes) if job.settings.profiles else None)
+
+
+def _forget_design_storm(network: Network) -> None:
+    """The fields of this job's result are the large storm's. The findings of the design storm stay."""
+    for name in _OF_DESIGN_STORM:
+        network.pipes.columns[name] = np.full(len(network.pipes), np.nan)
+    network.pipes.details.clear()
+    network.nodes.details.clear()
 
 
 def _record_backflow(network: Network, full_area: Array) -> None:

@@ -8,6 +8,7 @@ from string import Formatter
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from ..arrays import Array, only
@@ -171,7 +172,9 @@ class Findings:
             else:
                 named = zip(table.id[at], entry.causes)
                 issues.message[rows] = [f"{noun} {name}: {cause}. {finding.remedy}" for name, cause in named]
-        return issues
+        # A fault that two steps of one run have found is one finding.
+        repeated = pd.DataFrame({"feature": issues.feature, "message": issues.message}, dtype=object).duplicated()
+        return issues.take(~repeated.to_numpy()) if repeated.any() else issues
 
 
 def _listed(masks: dict[str, Array], size: int) -> Array:

@@ -66,6 +66,7 @@ def _manholes(column: Columns) -> Look:
     kinds = {
         "inlet": mark("square", 1.8, WHITE, INK, 0.3, 2),
         "junction": mark("circle", 1.0, INK, INK, 0.2, 2),
+        "lamp_hole": mark("circle", 1.2, WHITE, INK, 0.2, 2),
         "pump": mark("pentagon", 3.4, PURPLE, INK, 0.3, 2),
         "storage": mark("hexagon", 3.4, SKY, INK, 0.3, 2),
         "outfall": marker("equilateral_triangle", 4.6, GREEN, INK, level=3),
@@ -73,7 +74,10 @@ def _manholes(column: Columns) -> Look:
     listed = ", ".join(f"'{name}'" for name in kinds)
     classes = [
         (f"{kind} NOT IN ({listed})", "Manhole", symbol("marker", mark("circle", 2.0, WHITE, INK, 0.3, 2))),
-        *((f"{kind} = '{name}'", name.capitalize(), symbol("marker", shape)) for name, shape in kinds.items()),
+        *(
+            (f"{kind} = '{name}'", name.capitalize().replace("_", " "), symbol("marker", shape))
+            for name, shape in kinds.items()
+        ),
         *status_rules(column),
     ]
     name, outfall = column["id"], f"{kind} = 'outfall'"

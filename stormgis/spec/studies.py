@@ -121,6 +121,11 @@ SIMULATION = Study(
 )
 
 STUDIES = (LAYING, SIZING, STREETS, LARGE_STORM, PUMPS, SIMULATION)
+# The computed fields that a later job reads.
+READ_AGAIN = {
+    "derived", "governs", "source", "flags", "unchecked", "q_full",
+    *(name for study in STUDIES for names in study.fields.values() for name in names),
+}
 
 # What was found as a network was read, repaired or laid out, and cannot be found again in the result. These hold for
 # as long as their feature stays where it is.

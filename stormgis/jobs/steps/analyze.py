@@ -26,13 +26,14 @@ from .storms import rain_on_pipes, storms_of
 log = logging.getLogger("stormgis")
 
 
-def analyze_network(job: SewerRun) -> tuple[Storms, Surface | None]:
+def analyze_network(job: SewerRun, has_catchments: bool = False) -> tuple[Storms, Surface | None]:
     """Complete the network, and record its flows and levels. Returns its loads, and the water for the profiles."""
     network, settings = job.network, job.settings
     rainfall = rain_on_pipes(job)
     storms = storms_of(job, rainfall)
     if rainfall:
-        find_catchments(job)
+        if not has_catchments:
+            find_catchments(job)
     elif settings.system == "combined":
         log.warning("There is no rainfall, so the flows are those of dry weather. Give `idf` or `idf_formula`.")
     elif takes_rain(settings) and ((network.nodes.area > 0).any() or len(job.tables["catchments"])):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 import shapely
 
 from ...analysis.surface import Surface
-from ...files.layers import Source, has_layer, layers_inside, read_layer
+from ...files.layers import Source, layers_inside, read_layer
 from ...files.mapping import with_saved
 from ...files.reading import read_tables
 from ...network.build import build
@@ -23,9 +24,12 @@ from ...spec.errors import InputError
 from ...spec.fields import STREET_INLET
 from ...terrain.datum import compare_heights
 from .crossings import find_crossings, judge_crossings
-from .run import SEWER_LAYERS, Run, paths_of, progress
+from .earlier import Earlier
+from .ground import take_ground, take_rims
+from .keeping import keep_findings_of_data, keep_studies
+from .run import SEWER_LAYERS, Run, progress
 from .sewers_only import are_mains, is_water, water_refused
-from .unchecked import explain_unchecked
+from .unchecked import explain_unchecked, mark_not_analyzed
 
 if TYPE_CHECKING:
     from .streets import StreetPlan
@@ -38,6 +42,8 @@ class SewerRun(Run):
 
     street_plan: StreetPlan | None = None
     is_analyzed = False  # whether the pipes have been checked against the standard
+    why_not_analyzed = "this job does not analyze them"
+    studies_hold = False  # whether the result's studies are known to be up to date
 
     def _read(self) -> list[Source]:
         if is_water(self.carried) or self.choices.plain("system") == "water":
@@ -66,21 +72,18 @@ class SewerRun(Run):
             self.findings.add("model_inlet", table, inlet)
             self.findings.add("stand_in", table, (table.stands_for != "") & ~inlet, what=table.stands_for)
         self.findings.add("stand_in_land", self.tables["catchments"], self.tables["catchments"].stands_for != "")
-        if self.dem:
+        if "on_dem" in self.network.nodes.columns:
             compare_heights(self.network, self.findings)
-        if self.dem and len(self.network.pipes):
-            progress(0.25, "Reading the ground")
-            self.network.along_dem = self.dem.along(self.network.pipes.geometry)
+        progress(0.25, "Reading the ground")
+        take_ground(self, self.network, self._left_out)
         self.crossings = self._cross(of_utilities)
 
     def _cross(self, chosen: dict[str, str]) -> Table | None:
         """The crossings of the `utilities`, or else those that an earlier result carries."""
-        paths = paths_of(self.request)
-        results = [paths[role] for role in ("pipes", "network") if role in paths and self.carried.sheet]
         if "utilities" in self.request.inputs:
             source = read_layer(self.request.inputs["utilities"], "utilities", "any")
-        elif path := next((path for path in results if has_layer(path, "crossings")), None):
-            source = read_layer(f"{path}|layername=crossings", "crossings", "point")
+        elif "crossings" in self.companions:
+            source = read_layer(self.companions["crossings"], "crossings", "point")
         else:
             return None
         table, used = find_crossings(source, chosen, self.network, self.plane, self.crs, self.settings)
@@ -93,11 +96,35 @@ class SewerRun(Run):
         return build(self.tables["pipes"], self.tables["manholes"], self.settings.snap, self._find_rims, self.findings)
 
     def _find_rims(self, nodes: Table) -> None:
-        if not self.dem:
-            return
-        nodes.on_dem = self.ground_at(self.dem, nodes)
-        nodes.derive("rim", nodes.on_dem)
-        self.findings.add("off_dem", nodes, ~np.isnan(nodes.x) & np.isnan(nodes.rim))
+        take_rims(self, nodes)
+
+    @cached_property
+    def earlier(self) -> Earlier:
+        return Earlier(self)
+
+    @property
+    def was_analyzed(self) -> bool:
+        """Whether the pipes are those of a result that was checked against the standard."""
+        if "analyzed" in self.carried.held:
+            return bool(self.carried.held["analyzed"])
+        return self.earlier.has(self.tables["pipes"], "q_full")
+
+    def _account_for_checks(self, tables: dict[str, Table]) -> None:
+        """Keep what earlier jobs found, and list what is not checked.
+
+        A job that only prepares a network judges its data alone, until the network has been through one that checks.
+        """
+        pipes, nodes, was_analyzed = tables["pipes"], tables["manholes"], self.was_analyzed
+        was_checked = was_analyzed or "analyzed" in self.carried.held
+        if self.is_analyzed or was_checked or self.request.job.group == "design":
+            self.hold("analyzed", self.is_analyzed or was_analyzed)
+            if not self.is_analyzed:
+                mark_not_analyzed(pipes, nodes, self.why_not_analyzed, self.findings)
+        elif len(pipes):
+            log.info("Only the data are checked. Run `design` or `analyze` for flows and the standard's criteria.")
+        keep_findings_of_data(self, self.earlier, pipes, nodes)
+        keep_studies(self, self.earlier, tables, self.studies_hold)
+        explain_unchecked(self.network, self.findings)
 
     def finish(self, surface: Surface | None = None) -> Result:
         """Judge each feature, draw the profiles, and write the layers."""
@@ -107,11 +134,11 @@ class SewerRun(Run):
         if self.crossings is not None:
             judge_crossings(self.crossings, network, self.settings, self.findings)
             tables["crossings"] = self.crossings
-        explain_unchecked(network, self.findings)
+        self._account_for_checks(tables)
         self.findings.judge(pipes)
         self.findings.judge(network.nodes)
         tables["issues"] = self.findings.issues(tables)
-        if self.settings.profiles and "profile_lines" in request.job.layers:
+        if self.settings.profiles and ("profile_lines" in request.job.layers or surface):
             progress(0.8, "Drawing profiles")
             drawn = [tables[name].geometry for name in self.tables if "geometry" in tables[name].columns]
             bounds = shapely.total_bounds(np.concatenate(drawn))

@@ -32,8 +32,12 @@ UNCHECKED = (
     F("outdated_check", "unchecked", "Not checked since a change",
       "{count} [{noun} is|{noun}s are] not checked for {criteria}, since the results of `{job}` no longer "
       "apply", "Run that job on this result.", True),
+    F("unchecked_earlier", "unchecked", "Not checked by an earlier job",
+      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since `{job}` lacked a value there",
+      "Run that job on this result, to learn what it lacks.", True),
     F("outdated", "info", "Earlier results removed",
-      "The results of `{job}` are removed, since {why}", "Run that job on this result to have them again.", True),
+      "The results of `{job}` for {results} are removed, since {why}",
+      "Run that job on this result to have them again.", True),
 )
 
 AUDIT = (
