@@ -7,8 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, greatest, leader, total
+from ..arrays import Array, greatest, mask_of, total
+from ..hydraulics.ties import foremost
 from ..network.graph import pieces, reachable
+from ..network.model import Network
+from .ties import pipe_ranks
 
 CLEAR = 0.001  # m: a smaller excess is none
 
@@ -42,21 +45,36 @@ class Outcome:
 class Search:
     """`cost` has a row for each size and a column for each pipe. `wanted` marks the places that must be clear.
 
-    Zones do not feel each other, so one trial tests a move in each. `trials` counts them.
+    Zones do not feel each other, so one trial tests a move in each. So that no network in the file changes another's
+    sizes, each has its own count of `trials` and its own `limit` on them, which are both given for every pipe.
     """
 
-    def __init__(self, outcome: Callable[[Array], Outcome], cost: Array, lowest: Array, wanted: Array) -> None:
+    def __init__(
+        self, network: Network, outcome: Callable[[Array], Outcome], cost: Array, lowest: Array, wanted: Array
+    ) -> None:
         self._outcome, self._cost, self._lowest, self.wanted = outcome, cost, lowest, wanted
-        self._every = np.arange(len(lowest))
-        self.trials = 0
+        self._every, self._rank = np.arange(len(lowest)), pipe_ranks(network)
+        self._up, self._piece = network.pipes.up, pieces(network.pipes.up, network.pipes.dn, len(network.nodes))
+        self.trials = np.zeros(len(lowest))
 
     def cost(self, row: Array) -> Array:
         return np.asarray(self._cost[np.clip(row, 0, len(self._cost) - 1), self._every])
 
+    def with_structure(self, structures: Array) -> Array:
+        """The pipes of each network that has one of these structures, which are given by position."""
+        return np.asarray(mask_of(self._piece[structures], len(self._piece))[self._piece[self._up]])
+
+    def anywhere(self, pipes: Array) -> Array:
+        """The pipes of each network that has one of these."""
+        return self.with_structure(self._up[pipes])
+
     def _try(self, row: Array) -> tuple[Outcome, Array]:
-        self.trials += 1
         outcome = self._outcome(row)
         return outcome, self.wanted & (outcome.excess > CLEAR)
+
+    def _leaders(self, zone: Array, values: Array) -> Array:
+        """The pipe with the greatest value in each zone."""
+        return mask_of(foremost(zone, len(self._piece), values, -self._rank), len(zone))
 
     def grown(self, row: Array, largest: Array) -> tuple[Array, Array]:
         """Below each fault, enlarge the pipes that gain most for their price. Also gives the faults that remain."""
@@ -66,23 +84,25 @@ class Search:
             able = causes[now.src] & (row < largest)
             if not able.any():
                 return row, faults
+            self.trials += self.anywhere(able)
             worth = np.where(able, now.gain / np.maximum(self.cost(row + 1) - self.cost(row), 1e-9), np.nan)
             zone = now.zones(causes)[now.src]
             row = row + (able & ~(worth < greatest(zone, worth, now.nodes)[zone] / 2))
 
-    def shrunk(self, row: Array, excused: Array, limit: float = np.inf) -> Array:
+    def shrunk(self, row: Array, excused: Array, limit: Array) -> Array:
         """Put back what can be, the dearest first, and then take off a size at a time, for up to `limit` trials."""
-        limit += self.trials
+        limit = limit + self.trials
         for step in (len(self._cost), 1):
             untried = row > self._lowest + (step > 1)
-            while untried.any() and self.trials < limit:
+            while (untried := untried & (self.trials < limit)).any():
+                self.trials += self.anywhere(untried)
                 smaller = np.where(untried, np.maximum(row - step, self._lowest), row)
                 now, faults = self._try(smaller)
                 causes = now.causes(faults & ~excused)
                 saving = np.where(untried & causes[now.src], self.cost(row) - self.cost(smaller), np.nan)
-                first = leader(now.zones(causes)[now.src], saving, now.nodes)
-                moves = untried & np.isnan(saving) | np.isin(self._every, first)
+                moves = untried & np.isnan(saving) | self._leaders(now.zones(causes)[now.src], saving)
                 kept = self.harmless(row, smaller, moves, excused) if causes.any() else moves
+                self.trials += self.anywhere(untried) & self.with_structure(np.flatnonzero(causes))
                 row = np.where(kept, smaller, row)
                 untried &= (kept | ~moves) & (row > self._lowest)
         return row
@@ -92,32 +112,36 @@ class Search:
         while moves.any():
             now, faults = self._try(np.where(moves, other, row))
             causes = now.causes(faults & ~excused)
-            if not causes.any():
-                break
             # A pipe that only enters a structure changes the loss there, and any pipe can change a flow.
-            suspects = (moves & causes[now.src], moves & causes[now.dst], moves)
-            moves = moves & ~next(blamed for blamed in suspects if blamed.any())
+            blamed = moves & causes[now.src]
+            for suspects in (causes[now.dst], self.with_structure(np.flatnonzero(causes))):
+                blamed |= moves & suspects & ~self.anywhere(blamed)
+            if not blamed.any():
+                break
+            self.trials += self.anywhere(blamed)
+            moves = moves & ~blamed
         return moves
 
-    def exchanged(self, row: Array, largest: Array, excused: Array, limit: float) -> Array:
+    def exchanged(self, row: Array, largest: Array, excused: Array, limit: Array) -> Array:
         """Hold one pipe smaller and let others grow in its place, wherever that is cheaper."""
-        limit += self.trials
+        limit = limit + self.trials
         start, _ = self._try(self._lowest)
         zones = start.zones()
         zone, size = zones[start.src], start.nodes
         left = np.where(row > self._lowest, 2, 0)  # tries for each pipe: as it was, then one size smaller
-        while left.any() and self.trials < limit:
-            picked = np.isin(self._every, leader(zone, np.where(left > 0, self.cost(row), np.nan), size))
-            cap = np.where(picked, np.where(left == 2, self._lowest, row - 1), largest)
+        while (left := left * (self.trials < limit)).any():
+            working = self.anywhere(left > 0)
+            self.trials += working
+            picked = self._leaders(zone, np.where(left > 0, self.cost(row), np.nan))
+            cap = np.where(picked, np.where(left == 2, self._lowest, row - 1), np.where(working, largest, row))
             left = np.where(picked & (row == self._lowest + 1), 0, left - picked)
             other, faults = self.grown(np.minimum(row, cap), cap)
             failed = total(zones[start.at], faults & ~excused, size) > 0
             other = np.where(failed[zone], row, other)
-            if (other == row).all():
-                continue
-            other = self.shrunk(other, excused, limit - self.trials)
+            other = self.shrunk(other, excused, (limit - self.trials) * self.anywhere(other != row))
             better = (total(zone, self.cost(other) - self.cost(row), size) < -1e-6)[zone]
-            other = np.where(better, other, row)
-            if better.any() and not (self._try(other)[1] & ~excused).any():
-                row, left = other, np.where(better, 2 * (other > self._lowest), left)
+            if better.any():
+                now, faults = self._try(np.where(better, other, row))
+                better &= ~self.with_structure(now.at[faults & ~excused])
+                row, left = np.where(better, other, row), np.where(better, 2 * (other > self._lowest), left)
         return row

@@ -18,9 +18,9 @@ ROUNDS = 60
 SPARE = 0.01  # m: aimed for, since larger pipes change the flows a little
 NO_GAIN = 1e-4  # m: a smaller gain is none
 # A pipe whose flow would fill it at under `SLUGGISH` is large already. It grows another size only to gain
-# `WORTHWHILE`, or to gain `SLIGHT` where that is at least half of what is lacking. All three are our own limits.
+# `WORTHWHILE`, or else all that is lacking. Both are our own limits.
 SLUGGISH = 0.6  # m/s
-WORTHWHILE, SLIGHT = 0.03, 0.005  # m
+WORTHWHILE = 0.03  # m
 
 
 def enlarged(laying: Laying, solution: Solution, frozen: Array, allowed: Array | None = None) -> Array:
@@ -67,7 +67,7 @@ def _worth_growing(trial: Trial, grades: list[Grade], gain: Array, lacking: Arra
     ample, slack = (speed < SLUGGISH) & (gain < WORTHWHILE), trial.slack(grades)
     best = _best_below(trial, gain * ~ample, slack)
     slight = _best_below(trial, gain * ample, slack)
-    decides = (lacking > SLACK) & (slight >= np.maximum(lacking / 2, SLIGHT)) & (slight > best)
+    decides = (lacking > SLACK) & (slight >= lacking) & (slight > best)
     chosen = _choose(trial, np.where(decides, np.nan, wanted), gain * ~ample, slack, best)
     return np.asarray(chosen | _choose(trial, np.where(decides, wanted, np.nan), gain * ample, slack, slight))
 

@@ -10,9 +10,10 @@ from ..analysis.conduits import complete_roughness, is_ditch
 from ..analysis.grade import Grade
 from ..analysis.solve import Solution, Storms, solve
 from ..analysis.stream import Stream, System
-from ..arrays import Array, ratio
+from ..arrays import Array, greatest, mask_of, ratio
 from ..hydraulics.friction import velocity_head
 from ..network.findings import Findings
+from ..network.graph import pieces
 from ..network.model import Network, waves
 from ..network.table import Table, known
 from ..spec.resolved import Settings
@@ -25,7 +26,7 @@ from .prices import NOMINAL, Prices
 ROUNDS = 12  # for sizes and flows to agree
 FREE_ROUNDS = 2  # after these no pipe shrinks until the end, so that the two cannot swing for ever
 EXCHANGES = 300  # trials
-SMALL = 60  # pipes: up to this many, the last trials each solve the flows again
+SMALL = 60  # pipes: in a network of up to this many, the last trials each solve the flows again
 
 
 def restore(pipes: Table) -> None:
@@ -45,42 +46,50 @@ def renew(
 
     Sizes are sought with the flows held, and the flows are then solved again, until the two agree.
     """
-    trials = _Trials(network, storms, settings)
+    pipes, trials = network.pipes, _Trials(network, storms, settings)
     row = lowest = np.zeros(len(network.pipes), int)
     cost, largest = trials.costs(prices), trials.largest
     now = trials.solved(row)
     best = trials.held(largest).excess
     wanted = (now.excess <= CLEAR) | (best <= CLEAR)
-    search = Search(trials.held, cost, lowest, wanted)
+    search, working = Search(network, trials.held, cost, lowest, wanted), np.ones(len(row), bool)
     for done in range(ROUNDS):
         progress(1 - 0.6**done)
-        other, stuck = search.grown(row, largest)
+        cap = np.where(working, largest, row)
+        other, stuck = search.grown(row, cap)
         if stuck.any():  # no pipe stays enlarged for a fault that it did not clear
-            wanted &= ~stuck
-            other, stuck = search.grown(row, largest)
+            wanted &= ~(stuck & mask_of(np.r_[pipes.up[working], pipes.dn[working]], len(network.nodes))[now.at])
+            other, stuck = search.grown(row, cap)
         if done < FREE_ROUNDS:
-            other = search.shrunk(other, stuck)
+            other = search.shrunk(other, stuck, _trials(working))
         if done == 0:
-            other = search.exchanged(other, largest, stuck, EXCHANGES)
+            other = search.exchanged(other, largest, stuck, _trials(working, EXCHANGES))
         if (other == row).all():
             break
+        working &= search.anywhere(other != row)
         flows, row = trials.flows, other
         now = trials.solved(row)
-        if np.array_equal(flows, trials.flows):
+        working &= search.anywhere(np.asarray(~np.isclose(flows, trials.flows, rtol=1e-9, atol=0).all(0)))
+        if not working.any():
             break
-    exact, excused = Search(trials.solved, cost, lowest, wanted), now.excess > CLEAR
-    if len(row) > SMALL:
-        other = search.shrunk(row, excused)
-        row = np.where(exact.harmless(row, other, other < row, excused), other, row)
-    else:
-        row = exact.shrunk(row, excused)
-        if network.on_loop.any():  # there a larger pipe draws flow from others, which held flows miss
-            row = exact.exchanged(row, largest, excused, EXCHANGES / 5)
+    exact, excused = Search(network, trials.solved, cost, lowest, wanted), now.excess > CLEAR
+    small = np.bincount(trials.piece)[trials.piece] <= SMALL
+    other = search.shrunk(row, excused, _trials(~small))
+    row = np.where(exact.harmless(row, other, other < row, excused), other, row)
+    row = exact.shrunk(row, excused, _trials(small))
+    if (looped := small & search.anywhere(network.on_loop) & search.anywhere(row > 0)).any():
+        # There a larger pipe draws flow from others, which held flows miss.
+        row = exact.exchanged(row, largest, excused, _trials(looped, EXCHANGES / 5))
     now = trials.solved(row)
     trials.adopt(row)
     judged = network.pipes if settings.renewal == "surcharge" else network.nodes
     findings.add("not_cleared", judged, now.excess > CLEAR, value=now.excess, fault=_FAULTS[settings.renewal])
     return trials.solution
+
+
+def _trials(where: Array, limit: float = np.inf) -> Array:
+    """A limit on the trials of these pipes' networks, and none for the rest."""
+    return np.where(where, limit, 0.0)
 
 
 _FAULTS = {"surcharge": "its crown", "flooding": "its rim", "freeboard": "what its freeboard allows"}
@@ -96,6 +105,7 @@ class _Trials:
         pipes = network.pipes
         self._rise, self._width, self._every = pipes.diameter, pipes.width, np.arange(len(pipes))
         self._closed = System.of(network, settings).sound & ~is_ditch(pipes) & ~network.siphon
+        self.piece = pieces(pipes.up, pipes.dn, len(network.nodes))[pipes.up]
         self._scaled = np.isin(pipes.shape, ("box", "elliptical", "arch"))
         needed = required_freeboard(network, settings)
         self._allowed = network.nodes.rim - needed * (settings.renewal == "freeboard")
@@ -122,7 +132,7 @@ class _Trials:
         width = self._width[which] * rise / self._rise[which]
         priced = costing.pipes(which, rise, width, pipes.barrels[which], pipes.invert_up[which], pipes.invert_dn[which])
         bulk = pipes.length[which] * pipes.barrels[which] * (1 + rise)
-        dearest = np.fmax.reduce(priced / bulk, initial=1.0)
+        dearest = greatest(self.piece[which], priced / bulk, len(self._network.nodes), 1.0)[self.piece[which]]
         cost = np.zeros(self.sizes.shape)
         cost[1:, part] = np.where(known(priced), priced, 2 * dearest * bulk).reshape(count - 1, -1)
         return cost
