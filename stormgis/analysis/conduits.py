@@ -89,6 +89,11 @@ class Materials:
         return np.asarray(n)
 
     @property
+    def hw_c(self) -> Array:
+        """The Hazen-Williams C of each pipe's material, or NaN."""
+        return np.asarray(np.array([kind.get("hw_c", np.nan) for kind in self._kinds])[self._code])
+
+    @property
     def scouring_velocity(self) -> Array:
         own = np.array([kind.get("max_velocity", np.inf) for kind in self._kinds])[self._code]
         return np.asarray(np.minimum(own, self._settings.max_velocity))
@@ -99,7 +104,8 @@ def complete_sections(pipes: Table, settings: Settings) -> None:
     pipes.derive("shape", "circular")
     pipes.complete("barrels", 1.0)  # those that `design` added stay
     pipes.derive("wall", settings.wall)
-    pipes.derive("roughness", np.nan if settings.roughness is None else settings.roughness)
+    by_material = Materials(pipes, settings).hw_c if settings.friction == "hazen_williams" else np.nan
+    pipes.derive("roughness", by_material if settings.roughness is None else settings.roughness)
     if LAWS[settings.friction].field == "roughness" and np.isnan(pipes.roughness).any():
         raise InputError(
             f"Pipe {pipes.id[np.isnan(pipes.roughness)][0]} has no coefficient for the {settings.friction} law. "

@@ -155,7 +155,7 @@ class Runoff:
     def _rain(self, wave: Array, storm: Storm) -> None:
         at, share = self._routing.src[wave], self._routing.share[wave]
         tc = np.maximum(self.time[at], self._settings.min_tc)
-        sum_ca, intensity = _sum_ca(self._load[at], tc, self._settings), storm.intensity(tc)
+        sum_ca, intensity = _sum_ca(self._load[at], tc, self._settings), storm.intensity(tc, at)
         self.sum_ca[wave], self.tc[wave], self.intensity[wave] = sum_ca * share, tc, intensity
         whole = self._factor * sum_ca * intensity
         part, part_ca, part_time = self._shorter_storm(at, tc, storm)
@@ -250,7 +250,7 @@ class Runoff:
         trial, part = Groups(owner, len(at)).of(where)
         parts = _sum_ca(load[part], duration[trial], self._settings) * arrival.take(part).share_by(duration[trial])
         sum_ca = total(trial, parts, len(where))
-        peaks = self._factor * sum_ca * storm.intensity(duration)
+        peaks = self._factor * sum_ca * storm.intensity(duration, at[where])
         worst = foremost(where, len(at), peaks, duration)
         return np.array([np.append(values, np.nan)[worst] for values in (peaks, sum_ca, duration)])
 
@@ -302,7 +302,7 @@ def own_peaks(nodes: Table, storm: Storm | None, settings: Settings) -> Array:
 
 def _loads(nodes: Table, storm: Storm | None, settings: Settings) -> Array:
     area = np.nan_to_num(nodes.area) * (storm is not None)
-    factor = stepped(settings.frequency_factor, (storm and storm.period) or 0.0)
+    factor = stepped(settings.frequency_factor, storm.periods if storm else 0.0)
     varies = ~np.isnan(nodes.imperv) & (settings.varying_c != "none")
     paved = np.nan_to_num(nodes.imperv)
     fixed = np.minimum(np.nan_to_num(nodes.runoff_c) * factor, 1) * area * ~varies

@@ -5,7 +5,39 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..hydraulics.friction import LAWS
 from ..network.model import Network
+
+
+def has_duty(network: Network) -> Array:
+    """The pumps that send their `duty_flow`. One that rests on no curve gives way to a typed `pump_rate`."""
+    nodes = network.nodes
+    return np.asarray(
+        network.is_pump & (nodes.duty_flow > 0) & ~(np.isnan(nodes.duty_head) & nodes.is_given("pump_rate"))
+    )
+
+
+def fixed_rate(network: Network) -> Array:
+    """What each pump sends whatever reaches it, or NaN."""
+    return np.where(has_duty(network), network.nodes.duty_flow, network.nodes.given("pump_rate"))
+
+
+def system_head(network: Network) -> Array:
+    """For each pump, the lift from `level_off` to the crown of its outlet, and its main's friction at `duty_flow`."""
+    pipes, nodes = network.pipes, network.nodes
+    flow, lost = nodes.duty_flow.copy(), np.zeros(len(nodes))
+    pump, head = np.arange(len(nodes)), np.full(len(nodes), np.nan)
+    for wave in (wave[network.pumped[wave]] for wave in network.order):
+        up, dn = pipes.up[wave], pipes.dn[wave]
+        diameter, barrels = pipes.diameter[wave], np.nan_to_num(pipes.barrels[wave], nan=1)
+        velocity = flow[pump[up]] / (barrels * np.pi / 4 * diameter**2)
+        slope = LAWS["hazen_williams"].slope(diameter / 4, velocity, pipes.hw_c[wave])
+        friction = lost[up] + slope * pipes.length[wave]
+        outlet = np.fmax(pipes.invert_dn[wave] + diameter, nodes.tailwater[dn])
+        head[pump[up]] = outlet + friction - nodes.level_off[pump[up]]
+        onward = ~network.is_pump[dn]
+        pump[dn[onward]], lost[dn[onward]] = pump[up[onward]], friction[onward]
+    return head
 
 
 class Pumps:
@@ -17,7 +49,7 @@ class Pumps:
 
     def __init__(self, network: Network) -> None:
         nodes = network.nodes
-        self.is_pump, self._rate = network.is_pump, np.where(nodes.is_given("pump_rate"), nodes.pump_rate, np.nan)
+        self.is_pump, self._rate = network.is_pump, fixed_rate(network)
         self._at_nodes, self._carried = np.zeros((len(nodes), 4)), np.zeros((len(network.pipes), 4))
         self.arriving = np.zeros(len(network.pipes))
 

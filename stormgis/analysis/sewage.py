@@ -37,7 +37,7 @@ class DryWeather:
         own = (sewage.people, sewage.trade, sewage.steady)
         self._load = np.column_stack([total(host, row, len(host)) * passes_on for row in own])
         self._carried = np.zeros((len(sewage.seepage), 3))
-        self.population, _, self.infiltration = self._carried.T
+        self.population, self.trade, self.infiltration = self._carried.T
         self.peaking = np.zeros(len(sewage.seepage))
 
     def enters(self, wave: Array, at: Array, share: Array) -> tuple[Array, Array, Array]:

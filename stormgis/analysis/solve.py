@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..arrays import Array
 from ..hydrology.rainfall import Storm
 from ..network.model import Network
 from ..spec.resolved import Settings
+from .driveways import with_overtopping
 from .flows import Case, Routing, Runoff, route
 from .grade import Grade
 from .stream import Stream, System
@@ -22,10 +23,14 @@ FREE_ROUNDS = 4  # after these the times are held, since the longest path can fl
 
 @dataclass(frozen=True)
 class Storms:
-    """The case that `q_design` belongs to, and those that the levels are checked in."""
+    """The case that `q_design` belongs to, and those that the levels are checked in.
+
+    `roads` are the cases, by return period, in which only pavements and sags are checked.
+    """
 
     sizing: Case
     checks: tuple[Case, ...]
+    roads: dict[float, Case] = field(default_factory=dict)
 
     @property
     def design(self) -> Storm | None:
@@ -34,7 +39,9 @@ class Storms:
     def each(self, change: Callable[[Case], Case]) -> Storms:
         """With every case changed. A check that is the sizing case stays so, and is solved only once."""
         sizing = change(self.sizing)
-        return Storms(sizing, tuple(sizing if case is self.sizing else change(case) for case in self.checks))
+        checks = tuple(sizing if case is self.sizing else change(case) for case in self.checks)
+        roads = {period: sizing if case is self.sizing else change(case) for period, case in self.roads.items()}
+        return Storms(sizing, checks, roads)
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,7 @@ class Solution:
     checks: tuple[State, ...]
     tailwater: Array
     balanced: bool
+    roads: dict[float, State] = field(default_factory=dict)
 
     @cached_property
     def level(self) -> Array:
@@ -91,7 +99,11 @@ def solve(
         for case, grade in zip(storms.checks, before[1:])
     )
     tailwater = np.fmax.reduce([case.tailwater for case in storms.checks])
-    return Solution(system, sizing, checks, tailwater, not fixed)
+    roads = {}
+    for period, case in storms.roads.items():
+        grade = earlier.roads[period].grade if earlier else None
+        roads[period] = sizing if case is storms.sizing else _solve(system, case, drawn, not fixed, grade)
+    return Solution(system, sizing, checks, tailwater, not fixed, roads)
 
 
 def _solve(
@@ -125,4 +137,4 @@ def _solve(
                 if not unsettled.any():
                     break
             grade = Grade(Stream(system, runoff.flow, backwards, case.tailwater, runoff.entering()), routing.order)
-    return State(runoff, grade)
+    return State(runoff, with_overtopping(grade, routing.order))

@@ -38,7 +38,7 @@ def loss_methods(network: Network, settings: Settings) -> Array:
     nodes, ditches = network.nodes, total(network.pipes.up, is_ditch(network.pipes), len(network.nodes))
     in_ditch = (ditches > 0) & (ditches == network.leaving)
     method = np.select(
-        [known(nodes.fixed_loss), known(nodes.loss_k), in_ditch, nodes.kind == "junction"],
+        [known(nodes.fixed_loss), known(nodes.loss_k), in_ditch, np.isin(nodes.kind, ("junction", "lamp_hole"))],
         [METHOD_NAMES.index(name) for name in ("fixed_loss", "fixed_k", "none", METHODS[settings.loss_method].bare)],
         METHOD_NAMES.index(settings.loss_method),
     )
@@ -95,7 +95,7 @@ class System:
         conduit, entrance = conduit_of(pipes, settings), entrances(pipes)
         varied = network.on_loop | (settings.profile_method == "gvf") | conduit.is_open | (entrance >= 0)
         varied &= ~network.siphon
-        spill = np.where(network.is_outfall | (nodes.kind == "junction"), np.nan, nodes.rim)
+        spill = np.where(network.is_outfall | (nodes.kind == "junction"), np.nan, np.fmax(nodes.rim, nodes.pavement))
         controlled = has_entrance(network, method)
         if settings.inlet_control is not None:
             controlled[:] = settings.inlet_control

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..spec.errors import InputError
 from ..spec.inlets import require_whole
 from ..spec.resolved import Settings
-from ..spec.settings import SETTINGS, STANDARDS
+from ..spec.settings import CRITERIA, SETTINGS, SIZING, STANDARDS
 from ..spec.units import Units
 from .setting_values import to_si
 from .standards import BY_USER, Sheet, checked, read_standard
 
 log = logging.getLogger("stormgis")
+
+_CRITERIA = {setting.name for setting in (*CRITERIA, *SIZING)}
 
 
 def _users_own(carried: Sheet) -> Sheet:
@@ -31,8 +33,21 @@ def _read_again(standard: str) -> list[Sheet]:
         raise InputError(f"Another `system` needs the input's standard again: name it as `standard`. {error}") from None
 
 
-def _fitted_to(system: str, sheet: Sheet) -> Sheet:
-    """For water, a built-in standard's limits on sewers do not hold, and a file's flows are in L/s or gpm."""
+def storm_only(system: str, sheets: Sequence[Sheet]) -> list[str]:
+    """The built-in standards among these whose criteria are for storm sewers, and so do not hold for this system."""
+    if system not in ("sanitary", "foundation"):
+        return []
+    covering = {sheet.origin for sheet in sheets if sheet.system == system}
+    return sorted({sheet.origin for sheet in sheets if sheet.origin in STANDARDS} - covering - {"generic"})
+
+
+def _fitted_to(system: str, sheet: Sheet, for_storms: Sequence[str]) -> Sheet:
+    """The criteria of a standard that is only `for_storms` do not hold.
+
+    For water, no built-in standard's limits on sewers hold, and a file's flows are in L/s or gpm.
+    """
+    if sheet.origin in for_storms:
+        return replace(sheet, values={name: value for name, value in sheet.values.items() if name not in _CRITERIA})
     if system != "water":
         return sheet
     if sheet.origin in STANDARDS:
@@ -61,8 +76,9 @@ class Choices:
             own = {name for sheet in base if sheet.system == system for name in sheet.values}
             if kept := sorted(own & {*self._sheets[-2].values} - {*self.given.values}):
                 log.warning("What you set before still holds for this %s system: %s.", system, ", ".join(kept))
+        for_storms = storm_only(system, self._sheets)
         self._named, self._sheets = (
-            [_fitted_to(system, sheet) for sheet in sheets if sheet.system in (None, system)]
+            [_fitted_to(system, sheet, for_storms) for sheet in sheets if sheet.system in (None, system)]
             for sheets in (self._named, self._sheets)
         )
 

@@ -20,6 +20,11 @@ from .values import numbers, texts
 # Column names, as `plain` spells them. The best comes first.
 _C_COLUMNS = ("runoffc", "c", "runoffcoefficient", "runoffcoef", "cvalue")
 _USE_COLUMNS = ("landuse", "landcover", "use", "cover", "surface", "class", "type")
+_CLASS_WORDS = {
+    "high_value": ("high_value",),
+    "business": ("business", "commerc", "downtown", "retail", "office", "industr"),
+    "residential": ("residen", "family", "multi_unit", "suburban", "apartment"),
+}
 
 
 @cache
@@ -43,6 +48,16 @@ def runoff_range(table: str, land_use: str) -> tuple[float, float]:
 
 def _key(land_use: str) -> str:
     return re.sub(r"[\s-]+", "_", land_use.strip().lower())
+
+
+def land_class_of(land_use: str) -> str:
+    """The class that the words of a land use name, or "". That industry counts as business is our choice.
+
+    >>> [land_class_of(use) for use in ("Neighborhood business", "High-value district", "single_family", "park")]
+    ['business', 'high_value', 'residential', '']
+    """
+    key = _key(land_use)
+    return next((name for name, words in _CLASS_WORDS.items() if any(word in key for word in words)), "")
 
 
 def coefficients_of(source: Source, settings: Settings) -> tuple[Array, Array]:

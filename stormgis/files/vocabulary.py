@@ -148,6 +148,7 @@ _CODES = {
         "junction": "fitting tee wye",
         "pump": "pumpstation pumpingstation liftstation",
         "storage": "pond tank",
+        "lamp_hole": "lamphole",
     },
     "mains.kind": {"pipe": "main", **_DEVICES},
     "nodes.kind": {

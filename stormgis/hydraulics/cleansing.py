@@ -19,19 +19,25 @@ def cleansing_velocity(grain: Array, specific_gravity: Array, k: Array, darcy_f:
 
 
 def slope_for_velocity(conduit: Conduit, flow: Array, velocity: float) -> Array:
-    """The slope at which this flow runs uniformly at this velocity, or just fills the conduit if that is faster."""
-    return conduit.friction_slope(flow, conduit.depth_of_area(flow / max(velocity, 1e-9)))
+    """The slope at which this flow runs uniformly at this velocity. It is zero where the flow is that fast even in the
+    full conduit, and so at any slope."""
+    area = flow / max(velocity, 1e-9)
+    return np.asarray(conduit.friction_slope(flow, conduit.depth_of_area(area)) * (area < conduit.full.area))
 
 
 def slope_for_shear(conduit: Conduit, flow: Array, shear: Array | float) -> Array:
-    """The slope at which this flow drags on the wall with the stress γRS, in Pa. Sewer lectures, 7.9."""
+    """The slope at which this flow drags on the wall with the stress γRS, in Pa. Sewer lectures, 7.9.
+
+    It is zero where the flow drags that hard even in the full conduit, with S its friction slope, and so at any slope.
+    """
 
     def lacking(depth: Array) -> Array:
         wet = conduit.wet(depth)
         drag = WATER_WEIGHT * wet.radius * conduit.friction_slope(flow, depth, wet)
         return np.asarray((shear / np.maximum(drag, 1e-12)) ** 0.3 - 1)
 
-    return conduit.friction_slope(flow, root(lacking, 1e-6 * conduit.rise, 0.8 * conduit.rise))
+    slope = conduit.friction_slope(flow, root(lacking, 1e-6 * conduit.rise, 0.9 * conduit.rise))
+    return np.asarray(slope * (lacking(conduit.rise) > 0))
 
 
 def equal_shear_slope(slope: Array, radius: Array, other_radius: Array) -> Array:

@@ -50,11 +50,28 @@ class Curve:
 
 @dataclass(frozen=True)
 class Storm:
-    """The rain of one return period, with its uplift. `period` is None if the rainfall does not say."""
+    """The rain of one return period, with its uplift. `period` is None if the rainfall does not say.
+
+    Where the design storm depends on the land, `zones` holds masks of structures, each with the storm that takes the
+    place of this one there. A later zone wins over an earlier one. This one is then the rarest of them.
+    """
 
     curve: Formula | Curve
     period: float | None = None
     factor: float = 1.0
+    zones: tuple[tuple[Array, Storm], ...] = ()
 
-    def intensity(self, duration: Array) -> Array:
-        return self.factor * self.curve.intensity(duration)
+    def intensity(self, duration: Array, at: Array | slice = slice(None)) -> Array:
+        """`at` is the structure of each duration. Without it, there is one duration for each structure."""
+        intensity = self.factor * self.curve.intensity(duration)
+        for where, storm in self.zones:
+            intensity = np.where(where[at], storm.intensity(duration), intensity)
+        return intensity
+
+    @property
+    def periods(self) -> Array | float:
+        """The return period, or that of each structure. It is 0 if the rainfall does not say."""
+        periods: Array | float = self.period or 0.0
+        for where, storm in self.zones:
+            periods = np.where(where, storm.period or 0.0, periods)
+        return periods

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..analysis.conduits import Materials, entrances, is_ditch
+from ..analysis.driveways import has_crest
 from ..arrays import Array
 from ..hydraulics.channel import least_lining
 from ..network.findings import Findings
-from ..network.limits import Limits
+from ..network.limits import SLACK, Limits
 from ..network.model import Network
 from ..spec.fields import LININGS
 from ..spec.resolved import Settings
@@ -23,6 +24,7 @@ def check_ditches(network: Network, settings: Settings, findings: Findings) -> N
         _check_water(network, ditch, settings, findings)
     if culvert.any():
         _check_culverts(network, culvert, settings, findings)
+    findings.add("stray_crest", network.pipes, ~culvert & ~np.isnan(network.pipes.crest))
 
 
 def _check_sections(network: Network, ditch: Array, settings: Settings, findings: Findings) -> None:
@@ -71,5 +73,7 @@ def _check_culverts(network: Network, culvert: Array, settings: Settings, findin
     pipes, limits = network.pipes, Limits(network.pipes, findings)
     limits.under("min_culvert", pipes.diameter, settings.min_culvert, applies=culvert)
     limits.over("max_headwater", pipes.headwater / pipes.diameter, settings.max_headwater, applies=culvert)
+    cover = pipes.crest - np.maximum(pipes.invert_up, pipes.invert_dn) - pipes.diameter - pipes.wall
+    limits.under("culvert_cover", cover + SLACK, settings.culvert_cover, applies=has_crest(network))
     made_for = np.where(np.char.startswith(pipes.entrance.astype(str), "box"), "box", "circular")
     findings.add("entrance_shape", pipes, culvert & (pipes.shape != made_for), shape=made_for)

@@ -24,7 +24,7 @@ from .daylight import last_stretch
 from .drops import required_drop
 from .kept import fixed_floors, keeps, kept_values
 from .roof import Roof
-from .sewers import cleansing_slope, highest_crown
+from .sewers import highest_crown, self_cleansing_slope
 
 OPEN_AIR = 100.0  # m above the ground: a limit on a crown that binds nothing
 NEAR = 0.001  # m: distances that differ by less are equal
@@ -108,6 +108,8 @@ class Brief:
             stretch = last_stretch(ground, length, self.end, self.end, np.full(len(length), np.inf))
             highest = np.where(stretch & self.daylights[ground.pipe], ground.level + OPEN_AIR, highest)
         highest = np.fmin(highest, np.where(self.buried[ground.pipe], self.basements, np.nan))
+        under_crest = np.where(self.culvert, self.network.pipes.crest - self.crown_depth, np.nan)
+        highest = np.fmin(highest, under_crest[ground.pipe])
         self.roof = Roof.under(ground, np.where(np.isnan(ground.level), np.nan, highest), length)
         self.open_roof = self.roof  # with no utility
         self.shallowest = self.roof.shallowest()
@@ -196,7 +198,7 @@ class Brief:
             fill = np.where(part_full | ~self._round[which], fill, capacity)
         if self.culvert[which].any():  # the headwater drives the flow, and not the slope
             capacity, fill = capacity * ~self.culvert[which], fill * ~self.culvert[which]
-        velocity = cleansing_slope(conduit, self.daily[which], settings) * (1 + MARGIN)
+        velocity = self_cleansing_slope(conduit, self.daily[which], flow, settings) * (1 + MARGIN)
 
         fastest = self.scour[which] + 0 * rise
         if settings.outlet_velocity:

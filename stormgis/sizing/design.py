@@ -28,6 +28,7 @@ from .lifts import place_lifts, remove_lifts
 from .needs import needs
 from .outlets import daylight_fixed_outlets, daylight_free_outlets
 from .passing import clashes, laid_gaps
+from .road_sizes import enlarged_for_roads
 
 ROUNDS = 12  # for flows and drops to settle; two or three are usual
 
@@ -93,6 +94,7 @@ def design(
             at_least[brief.culvert & np.isin(pipes.up, pipes.dn[at_least > before])] = 0
         if grows.any():
             larger = np.maximum(enlarged(laying, solution, frozen), relieved(laying, solution, frozen))
+            larger = np.maximum(larger, enlarged_for_roads(laying, solution, frozen))
             at_least = np.maximum(at_least, larger * grows)
         if (at_least == before).all():
             break

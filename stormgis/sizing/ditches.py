@@ -18,6 +18,7 @@ from ..spec.resolved import Settings
 from .brief import Brief, Options
 from .criteria import SURVEY
 from .kept import is_asked
+from .roads import road_excess
 from .water_limits import WaterLimits
 
 if TYPE_CHECKING:
@@ -49,7 +50,8 @@ def fitting(brief: Brief, wave: Array, options: Options, flow: Array, ceiling: A
     """The sizes that hold the water at their entrance, and the culverts that need more barrels.
 
     A steep ditch is entered at critical depth. A culvert is tried under inlet control, since the water below it
-    is not yet known: no smaller one can do, and `freeboard.enlarged` finds whether a larger is needed.
+    is not yet known: no smaller one can do, and `freeboard.enlarged` finds whether a larger is needed. One
+    that water may pass over starts from the smallest size.
     """
     settings, conduit, rise = brief.settings, options.conduit, options.conduit.rise
     holds = conduit.critical_depth(flow) <= rise - settings.channel_freeboard
@@ -62,6 +64,7 @@ def fitting(brief: Brief, wave: Array, options: Options, flow: Array, ceiling: A
     # Where no size keeps the water low enough, a fixed level is at fault, and a clear entrance is all that helps.
     clear = passes & (headwater <= rise)
     passes = np.where(low.any(0), low, np.where(clear.any(0), clear, passes))
+    passes = np.where(brief.culvert[wave] & ~np.isnan(brief.network.pipes.crest[wave]), options.steepest > 0, passes)
 
     culvert, free = brief.culvert[wave], np.isnan(brief.size[wave])
     level = inlet_control(conduit, flow, 0 * slope, brief.entrance[wave])[-1]
@@ -124,8 +127,8 @@ def trimmed(
 
 
 def _too_high(laying: Laying, solution: Solution) -> Array:
-    """The structures that lack their freeboard, or whose culvert has too great an HW/D."""
+    """The structures that lack their freeboard, fail in a road storm, or whose culvert has too great an HW/D."""
     brief = laying.brief
     limit = np.where(brief.culvert, laying.invert_up + brief.settings.max_headwater * laying.diameter, np.nan)
     limit = np.fmin(brief.highest_water, least(brief.network.pipes.up, limit, len(brief.network.nodes)))
-    return np.asarray(solution.level > limit + SLACK)
+    return np.asarray((solution.level > limit + SLACK) | (road_excess(solution) > SLACK))

@@ -20,6 +20,8 @@ from .drops import loss_drops
 from .freeboard import SPARE, enlarged
 from .fronts import cheapest
 from .laying import Laying
+from .road_sizes import enlarged_for_roads
+from .roads import road_excess
 from .search import Search, slopes_at
 from .water_limits import WaterLimits
 
@@ -43,6 +45,7 @@ def least_cost(
     search, routing, piece = Search(rule, costing), Routing.as_drawn(network), pieces(pipes.up, pipes.dn, size)
     limits = WaterLimits(rule.brief)
     allowed = np.fmax(limits.of(solution), 0) + SLACK
+    on_road = road_excess(solution) + SLACK
     governs, carried, best, lowest = pipes.governs, _carries(rule), rule, _cost(costing, piece, pipes.up)
     free, flow, step, spare_k = search.free.copy(), rule.runoff.flow, rule.step, np.zeros(len(pipes))
     unsettled, at_least = total(piece[pipes.up], free, size) > 0, np.zeros(len(pipes), int)
@@ -57,7 +60,7 @@ def least_cost(
         drops = loss_drops(network, trial.runoff.flow, rule.brief.settings)
         broken = carried & ~_carries(trial) | (drops > step + 1e-4)
         too_high = limits.structures(limits.of(solution) > allowed)
-        faults = too_high | (total(pipes.up, broken, size) > 0)
+        faults = too_high | (road_excess(solution) > on_road) | (total(pipes.up, broken, size) > 0)
         passes, cost = total(piece, faults, size) == 0, _cost(costing, piece, pipes.up)
         cheaper = cost < lowest * (1 - 1e-9)
         better = unsettled & passes & cheaper
@@ -72,6 +75,7 @@ def least_cost(
             spare_k = np.maximum(spare_k, SHARES[done] * _losses_below(solution, too_high))
         elif unsettled.any():
             at_least = np.maximum(at_least, enlarged(trial, solution, ~free))
+            at_least = np.maximum(at_least, enlarged_for_roads(trial, solution, ~free))
         if done >= PATIENCE:
             free &= ~reachable(pipes.up, pipes.dn, faults)[pipes.up]
         if done >= LAST_RESORT:

@@ -14,7 +14,10 @@ from ..network.ground import Ground
 from ..network.limits import SLACK, Limits
 from ..network.model import Network
 from ..spec.resolved import Settings
+from .duty import check_duty
+from .lamp_holes import check_lamp_holes
 
+QUARTER_FULL = 0.1535  # A/D² of a circle at d/D = 0.25. Less flow than fills the smallest pipe so far is our trickle
 _DAILY = {"minimum": "q_min", "average": "q_average", "peak": "q_peak"}
 
 
@@ -32,6 +35,19 @@ def cleansing_slope(conduit: Conduit, flow: Array, settings: Settings) -> Array:
     return np.where(flow > 0, slope, full)
 
 
+def self_cleansing_slope(conduit: Conduit, daily: Array, peak: Array, settings: Settings) -> Array:
+    """The minimum slope that `design` gives for the `cleansing` rule and for `peak_velocity`.
+
+    A trickle would need a steep, deep pipe to reach `peak_velocity`, so it is left to a warning and a flush.
+    """
+    slope = cleansing_slope(conduit, daily, settings)
+    if not settings.peak_velocity or settings.system == "storm":
+        return slope
+    trickle = settings.peak_velocity * QUARTER_FULL * settings.min_diameter**2
+    for_peak = slope_for_velocity(conduit, peak, settings.peak_velocity) * (peak >= trickle)
+    return np.asarray(np.maximum(slope, for_peak))
+
+
 def highest_crown(network: Network, ground: Ground, settings: Settings) -> Array:
     """At each of the ground's samples, the crown that still serves the basements, or inf."""
     level = ground.level - settings.basement_depth if settings.basement_depth else np.full(len(ground.level), np.inf)
@@ -43,8 +59,10 @@ def check_sewers(network: Network, settings: Settings, findings: Findings) -> No
     if settings.system != "storm":
         _check_cleansing(network, settings, findings)
     _check_basements(network, settings, findings)
+    check_lamp_holes(network, settings, findings)
     if network.is_pump.any() or network.siphon.any() or network.pumped.any():
         _check_pressure_pipes(network, settings, findings)
+        check_duty(network, findings)
 
 
 def _check_basements(network: Network, settings: Settings, findings: Findings) -> None:
@@ -92,9 +110,13 @@ def _check_cleansing(network: Network, settings: Settings, findings: Findings) -
     pipes.v_cleanse = velocity_at(flow)
     flushed = np.maximum(flow, settings.min_flow)
     if settings.cleansing != "full":
-        limits.under("cleansing", slope, cleansing_slope(conduit, flushed, settings), uphill, applies=by_gravity)
+        needed = cleansing_slope(conduit, flushed, settings)
+        limits.under("cleansing", np.maximum(slope, 0), needed, uphill, applies=by_gravity)
     if settings.daily_velocity:
         limits.under("daily_velocity", velocity_at(flushed), settings.daily_velocity, uphill, applies=by_gravity)
+    if settings.peak_velocity:
+        at_peak = np.where(by_gravity, np.abs(pipes.velocity), np.nan)
+        limits.under("peak_velocity", at_peak, settings.peak_velocity, uphill, applies=by_gravity)
 
     # `min_flow` stands for a flush, which a head pipe that cannot cleanse itself then really needs.
     own = settings.but(cleansing="velocity") if settings.cleansing == "full" else settings

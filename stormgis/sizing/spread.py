@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.bypass import Streets
+from ..analysis.bypass import Routed, Streets
 from ..arrays import Array, greatest, ratio, stepped
 from ..hydraulics.inlets import Inlets
 from ..hydraulics.sags import flanking_distance
@@ -28,15 +29,27 @@ def by_class(table: dict[str, list[tuple[float, float]]], classes: Array, period
     return values
 
 
+class Water(NamedTuple):
+    """The `flow` that each inlet has to take, and the `depth` of a sag that may share its pond, or else NaN."""
+
+    flow: Array
+    depth: Array
+
+    @classmethod
+    def of(cls, routed: Routed) -> Water:
+        return cls(routed.flow + routed.back, routed.depth)
+
+
 class Spread:
-    """The gutters in the design storm, where `flow` reaches each inlet, and the sags in theirs, with `sag_flow`.
+    """The gutters in the `design` storm, and the sags also in their own.
 
     Flows are those of all an inlet's `sides`.
     """
 
-    def __init__(self, nodes: Table, streets: Streets, settings: Settings, flow: Array, sag_flow: Array) -> None:
+    def __init__(self, nodes: Table, streets: Streets, settings: Settings, design: Water, in_sag_storm: Water) -> None:
         self._nodes, self._streets, self._settings = nodes, streets, settings
-        self._flow, self._sag_flow = flow, sag_flow
+        self._design, self._in_sag_storm = design, in_sag_storm
+        self._flow, self._sag_flow = design.flow, in_sag_storm.flow
         self._on_road = nodes.road_class != "yard"
         period = settings.return_period
         self.limit = by_class(settings.max_spread, nodes.road_class, period)
@@ -55,7 +68,7 @@ class Spread:
         gutter = streets.gutter.take(grade)
         nodes.spread[grade] = spread = gutter.spread(each[grade])
         nodes.gutter_d[grade], nodes.gutter_v[grade] = gutter.depth(spread), ratio(each[grade], gutter.area(spread))
-        nodes.gutter_d[sags], nodes.spread[sags] = self._pond(streets.inlets.take(sags), self._flow)
+        nodes.gutter_d[sags], nodes.spread[sags] = self._pond(streets.inlets.take(sags), self._design)
         nodes.spread_max = np.where(streets.known & np.isfinite(self.limit), self.limit, np.nan)
         applies = self._applying()
         limits.over("max_spread", nodes.spread, self.limit, applies=applies["max_spread"] & streets.known)
@@ -69,7 +82,7 @@ class Spread:
         )
 
         depth, spread = np.full((2, len(nodes)), np.nan)
-        depth[sags], spread[sags] = self._pond(streets.inlets.take(sags), self._sag_flow)
+        depth[sags], spread[sags] = self._pond(streets.inlets.take(sags), self._in_sag_storm)
         in_storm = streets.known & ~np.isnan(self._sag_flow)
         limits.over("max_ponding", depth, self._ponding, applies=applies["max_ponding"] & in_storm)
         dry = np.maximum(2 * (streets.gutter.crown - spread), 0)
@@ -107,11 +120,12 @@ class Spread:
             criteria = {code: applies[code] & lacking & (periods == period) for code in ("max_ponding", "dry_width")}
             list_unchecked(criteria, self._nodes, findings, "no_sag_storm", period=period)
 
-    def _pond(self, inlets: Inlets, flow: Array) -> tuple[Array, Array]:
-        """Depth and spread at the sags, which rise no higher than they spill."""
+    def _pond(self, inlets: Inlets, water: Water) -> tuple[Array, Array]:
+        """Depth and spread at the sags, which rise no higher than they spill or than a pond that they share."""
         streets, sags = self._streets, self._sags
         gutter = streets.gutter.take(sags)
-        depth = np.fmin(inlets.pond(gutter, flow[sags] / streets.sides[sags]), streets.spill[sags])
+        highest = np.where(np.isnan(streets.spill), np.nan, np.fmax(streets.spill, water.depth))
+        depth = np.fmin(inlets.pond(gutter, water.flow[sags] / streets.sides[sags]), highest[sags])
         return depth, np.where(self._on_road[sags], gutter.spread_at(depth), np.nan)
 
     def _approach(self, runoff: Array) -> Array:
@@ -150,8 +164,8 @@ class Spread:
             )
             best[at[self._flow[at] - taken <= passable[at] + ROUNDING * self._flow[at]]] = name
             if len(sags) and inlets.works_in_sag[0]:
-                _, spread = self._pond(inlets.take(sags), self._flow)
-                depth, widest = self._pond(inlets.take(sags), self._sag_flow)
+                _, spread = self._pond(inlets.take(sags), self._design)
+                depth, widest = self._pond(inlets.take(sags), self._in_sag_storm)
                 dry = np.maximum(2 * (streets.gutter.crown[sags] - widest), 0)
                 fails = (spread > self.limit[sags]) | (depth > self._ponding[sags]) | (dry < self._dry[sags])
                 best[sags[~fails]] = name

@@ -210,3 +210,15 @@ def test_the_streets_are_found_and_reported_once_under_inlet_capture(tmp_path):
     for issues in (demo.issues, model.issues):
         assert (issues.code == "street_from_dem").sum() == 1
         assert not issues.duplicated(["code", "feature", "message"]).any()
+
+
+def test_the_lectures_keep_inlets_within_30_m():
+    inlet = {**STREET, "inflow": 0.001}
+    inlets = (inlet, {"kind": "manhole"}, {**inlet, "bypass_to": None}, {**inlet, "bypass_to": "none"})
+    nodes, result = street(*inlets, standard="india", units="si")
+    assert "200 m down the street" in result.issues.message[result.issues.code == "max_inlet_spacing"].item()
+    assert nodes.unchecked[["A", "C", "D"]].fillna("").tolist() == ["", "max_inlet_spacing", ""]
+    along = np.sort(result.layers["new_inlets"].geometry.x - nodes.geometry["A"].x)
+    assert along == pytest.approx(np.arange(25, 200, 25))
+    _, result = street(inlet, inlet, standard="india", units="si", max_inlet_spacing=100)
+    assert "max_inlet_spacing" not in set(result.issues.code)

@@ -48,7 +48,8 @@ def station(well=WELL, pipe=None, **settings):
 
 
 def codes(result):
-    return set(result.issues.code)
+    """But for the cover, which a station without ground always leaves unchecked."""
+    return set(result.issues.code) - {"main_ground"}
 
 
 def message(result, code):
@@ -227,3 +228,36 @@ def test_the_chart_keeps_names_as_text(curves, tmp_path):
     assert r"Pump station $\bad{$ &lt;PS&gt;<" in (tmp_path / "chart.svg").read_text("utf-8")
     assert len(gpd.read_file(tmp_path / "out.gpkg", layer="duty_points")) == 2
     assert station(pump_rate=0.05, chart=tmp_path / "c.pdf").files["chart"].read_bytes().startswith(b"%PDF")
+
+
+def test_the_duty_point_is_the_flow_in_the_sewer_below(curves, tmp_path):
+    nodes = {
+        "A": (0, 0, {"rim": 100, "population": 1000}),
+        "PS": (100, 0, {**WELL, "rim": 99}),
+        "D": (1100, 0, {"rim": 116, "population": 50}),
+        "O": (1200, 0, {"rim": 115.4, "kind": "outfall"}),
+    }
+    sewage = {"per_capita": 432, "return_factor": 1, "peaking": 4, "profiles": False}  # 20 L/s for 1000
+    designed, pumped = tmp_path / "designed.gpkg", tmp_path / "pumped.gpkg"
+    links = [("A", "PS", {}), ("PS", "D", {}), ("D", "O", {})]
+    first = stormgis.design_sanitary(**layers(nodes, links), **sewage, output=designed)
+    assert first.pipes.q_design[2] == approx(0.021)
+
+    solved = stormgis.pump(designed, curves=curves, output=pumped)
+    size = solved.pipes.set_index("id").diameter["PS-D"]
+    assert f"from 150 mm to {size:g} mm" in message(solved, "main_resized")
+    below = stormgis.analyze(pumped).pipes.set_index("id").loc["D-O"]
+    assert below.q_design == approx(meets(head, 20, diameter=size / 1000) + 0.001, 2e-3)
+    assert "capacity" in below["flags"]
+
+    relaid = stormgis.design(pumped)
+    assert relaid.pipes.set_index("id").diameter["PS-D"] != size and "stale_duty" in codes(relaid)
+    assert "capacity" in relaid.pipes.set_index("id").unchecked["D-O"]
+
+
+def test_a_main_takes_the_c_of_its_material_unless_one_is_set(curves):
+    pipe = {"diameter": 250, "invert_up": 98.0, "invert_dn": 114.75, "material": "PVC"}
+    runs = ({}, {"standard": "india"}, {"hw_c": 110})
+    results = [station(pipe=pipe, curves=curves, **settings) for settings in runs]
+    assert [result.pipes.hw_c[0] for result in results] == [140, 120, 110]
+    assert results[0].pipes.unchecked[0] == "main_cover"

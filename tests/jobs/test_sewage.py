@@ -236,18 +236,30 @@ def test_the_foundation_drains_of_table_5_10():
     assert (pipes.diameter == 200).all()
 
 
-def test_a_storm_standard_says_which_of_its_limits_a_sanitary_run_keeps(tmp_path):
-    def told(network=None, **settings):
-        inputs = {"network": network} if network else {**layers(TOWN, PIPES), **PLAIN}
-        issues = stormgis.design(**inputs, **settings).issues
-        return " ".join(issues.message[issues.code == "storm_limits"])
+def told(result, code):
+    return " ".join(result.issues.message[result.issues.code == code])
 
-    # Charlotte 4.7.2 and 4.2.8: 2.5 ft/s and 15 in.
-    words = told(standard="charlotte", units="si", output=tmp_path / "first.gpkg")
-    assert "charlotte" in words and "`min_diameter` 381 mm" in words and "`min_velocity` 0.762 m/s" in words
-    assert told(tmp_path / "first.gpkg") == words
-    assert "min_diameter" not in told(standard="charlotte", units="si", min_diameter=200)
-    (tmp_path / "town.toml").write_text('extends = "hec22"\nunits = "si"\n[sanitary]\nmin_diameter = 200')
-    words = told(standard=tmp_path / "town.toml")
-    assert "hec22" in words and "min_velocity" in words and "min_diameter" not in words
-    assert [told(standard=name) for name in ("generic", "india", "textbook", "conndot")] == [""] * 4
+
+@pytest.mark.parametrize("standard", ["hec22", "charlotte", "conndot", "steel_pipe"])
+def test_a_storm_standard_gives_way_to_the_generic_sanitary_criteria_and_says_so(standard, tmp_path):
+    given = {**layers(TOWN, PIPES), **PLAIN, "units": "si", "material": "concrete"}
+    generic = stormgis.design(**given)
+    first = stormgis.design(**given, standard=standard, output=tmp_path / "first.gpkg")
+    for name in ("diameter", "invert_up", "invert_dn"):
+        assert first.pipes[name].tolist() == pytest.approx(generic.pipes[name].tolist())
+    words = told(first, "generic_criteria")
+    assert standard in words and "`min_diameter` 200 mm" in words and "`min_velocity` 0.6 m/s" in words
+    assert told(stormgis.design(tmp_path / "first.gpkg"), "generic_criteria") == words
+    assert told(generic, "generic_criteria") == told(first, "storm_limits") == ""
+
+
+def test_a_files_own_limits_hold_in_a_sanitary_run(tmp_path):
+    def designed(text):
+        (tmp_path / "town.toml").write_text(f'extends = "hec22"\nunits = "si"\n{text}')
+        return stormgis.design(**layers(TOWN, PIPES), **PLAIN, standard=tmp_path / "town.toml")
+
+    plain, sanitary = designed("min_diameter = 375"), designed("[sanitary]\nmin_diameter = 375")
+    assert plain.pipes.diameter.min() == sanitary.pipes.diameter.min() == 375
+    assert "`min_diameter` 375 mm" in told(plain, "storm_limits") and told(sanitary, "storm_limits") == ""
+    assert "min_velocity" in told(sanitary, "generic_criteria")
+    assert "min_diameter" not in told(sanitary, "generic_criteria")

@@ -52,7 +52,7 @@ def test_a_given_bed_stays_and_a_chosen_one_follows_the_flow():
 
 def test_charlotte_gives_its_least_ditch_and_culvert():
     pipes, _, issues = run("design", *road([DITCH, CULVERT, DITCH], 0.005, 0.5), FEET, standard="charlotte")
-    assert pipes.diameter.tolist() == approx([18, 15, 18]) and issues.empty
+    assert pipes.diameter.tolist() == approx([18, 15, 18]) and issues.code.tolist() == ["no_road_storm"]
     assert pipes.slope.iloc[0] == approx(0.01, rel=1e-4) and pipes.side_slope.iloc[0] == 3
     assert pipes.governs.iloc[0] == "min_channel_depth, min_channel_slope"
 

@@ -192,3 +192,62 @@ def test_the_overflow_of_a_wet_well_is_no_force_main_and_stays_dry(rate):
     assert result.pipes.q_design.tolist() == pytest.approx([0.01, rate or 0.01, 0])
     assert result.pipes.flow_type.fillna("").tolist() == ["", "force_main", ""]
     assert "assumed_split" not in set(result.issues.code)
+
+
+@pytest.mark.parametrize("rule", ["velocity", "equal", "tractive"])
+def test_an_overloaded_pipe_is_judged_by_its_real_velocity(rule):
+    """52 L/s fills 250 mm at 1.06 m/s, and 20 L/s at 0.41 m/s. Neither is within the pipe's capacity of 10.3 L/s."""
+    built = {"diameter": 250, "invert_up": 8, "invert_dn": 7.97}
+    for people, is_slow in ((2600, False), (1000, True)):
+        pipes, _, _ = line([10, 10], {"A": {"population": people}, "A-OUT": built}, stormgis.analyze, cleansing=rule)
+        flags = pipes["flags"].item().split(",")
+        assert "capacity" in flags and ("cleansing" in flags) == is_slow
+
+
+def test_the_course_notes_steepen_each_line_to_its_actual_velocity():
+    """Table 16-2, whose grades were found by trial on a chart, and give 0.61 to 0.64 m/s on it."""
+    places = {"18": (0, 97.74, 100), "19": (90, 96.4, 70), "20": (180, 95.27, 70), "21": (270, 93.93, 120)}
+    nodes = {name: (x, 0, {"rim": rim, "population": people}) for name, (x, rim, people) in places.items()}
+    nodes["22"] = (390, 0, {"rim": 93.69, "kind": "outfall"})
+    links = [(str(at), str(at + 1), {}) for at in range(18, 22)]
+    notes = {"standard": "textbook", "per_capita": 1500, "return_factor": 1, "peaking": 1}
+    pipes = stormgis.design_sanitary(**layers(nodes, links), **notes).pipes
+    assert pipes.velocity.tolist() == pytest.approx([0.6] * 4, abs=1e-3)
+    assert pipes.slope.tolist() == pytest.approx([0.018, 0.013, 0.0113, 0.007], abs=0.0015)
+
+
+def test_the_lectures_ask_for_their_velocity_at_peak_flow():
+    people = {"A": {"population": 100}, "B": {"population": 400}}
+    pipes, _, result = line([10, 10, 10], people, standard="india")
+    assert uniform(pipes.loc["B-OUT"], 0.01)[0] == pytest.approx(0.9, 1e-3)
+    assert uniform(pipes.loc["A-B"], 0.002)[0] < 0.9 and pipes.slope["A-B"] < 0.01  # a trickle is left to a flush
+    assert result.issues.feature[result.issues.code == "peak_velocity"].tolist() == ["A-B"]
+
+
+def test_a_sanitary_pipe_without_a_flow_is_not_checked_for_cleansing():
+    pipes, _, _ = line([10, 10], {"A-OUT": {"diameter": 200, "invert_up": 8, "invert_dn": 7}}, stormgis.analyze)
+    assert "cleansing" in pipes.unchecked.item().split(",") and pipes.status.item() != "ok"
+
+
+@pytest.mark.parametrize(("material", "c"), [("RCC", 120), ("AC", 120), ("PVC", 120), ("CI", 100), ("MSCL", 120)])
+def test_the_lectures_hazen_williams_coefficients(material, c):
+    built = {"diameter": 400, "invert_up": 7, "invert_dn": 6.6, "material": material}
+    pipes, _, _ = line([10, 10], {"A-OUT": built}, stormgis.analyze, standard="india", friction="hazen_williams")
+    assert pipes.q_full.item() == pytest.approx(0.849 * c * 0.1**0.63 * 0.004**0.54 * math.pi * 0.04, 1e-3)
+
+
+def test_lamp_holes_are_proposed_on_long_straight_sewers_and_stand_only_on_those():
+    def issues(middle, end, code, via=()):
+        nodes = {
+            "A": (0, 0, {"rim": 12, "population": 600}),
+            "B": (middle, 0, {"rim": 11, "kind": "lamp_hole"}),
+            "OUT": (*end, {"rim": 9, "kind": "outfall"}),
+        }
+        links = [("A", "B", {"via": via}), ("B", "OUT", {})]
+        found = stormgis.design(**layers(nodes, links), **RULES, standard="india").issues
+        return " ".join(found.message[found.code == code])
+
+    assert "2 lamp holes" in issues(320, (400, 0), "lamp_holes")
+    assert issues(320, (400, 0), "lamp_holes", via=[(160, 40)]) == issues(140, (280, 0), "lamp_holes") == ""
+    assert issues(140, (280, 0), "lamp_hole_site") == issues(140, (280, 0), "max_spacing") == ""
+    assert "turns" in issues(140, (240, 60), "lamp_hole_site")

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import logging
-import os
 from dataclasses import replace
 
 import numpy as np
 
+from ...analysis.conduits import Materials
+from ...analysis.pumped import system_head
 from ...analysis.station import Route, Station
 from ...analysis.surface import Surface
 from ...arrays import Array, mask_of
 from ...files.output import staged
-from ...files.pump_curves import Curves, key, read_curves
+from ...files.pump_curves import Curves, key
+from ...files.standards import read_standard
 from ...hydraulics.pumps import Main, Pump
 from ...network.force_mains import build_force_mains
 from ...network.ground import Ground
+from ...network.limits import SLACK
 from ...network.model import Network
 from ...network.table import Table
 from ...present.charts import require_matplotlib
@@ -23,6 +26,7 @@ from ...present.pump_chart import pump_chart
 from ...request import Request, Result
 from ...sizing.unchecked import list_unchecked
 from ...spec.errors import InputError, suggestion
+from ..steps.curves import curves_of
 from ..steps.run import progress
 from ..steps.sewer_run import SewerRun
 from .results import record, report_unsolved_mains
@@ -53,11 +57,15 @@ def run(request: Request) -> Result:
         for low, high in (("min_main_velocity", "max_main_velocity"), ("min_bep", "max_bep")):
             if getattr(settings, low) >= getattr(settings, high):
                 raise InputError(f"Setting {low} is not below {high}. Correct one of them.")
-        path = request.inputs.get("curves")
-        curves = read_curves(os.fspath(path), settings.units) if path else None
+        curves = curves_of(job)
         progress(0.4, "Solving the stations")
+        earlier_size = network.pipes.diameter
         _fill(job, curves)
         stations, laid = _solve(job, curves)
+        size = network.pipes.diameter
+        resized = np.abs(size - earlier_size) > SLACK
+        job.findings.add("main_resized", network.pipes, resized, old=earlier_size, new=size)
+        _keep_duty(job, has_curves=curves is not None)
         straight = np.full((len(network.pipes), 2), np.nan)
         surface = Surface(straight, straight, straight, invert=laid)
         if not len(network.pipes):
@@ -83,9 +91,26 @@ def _fill(job: SewerRun, curves: Curves | None) -> None:
         pipes.forget(name, ~pipes.locked)
     for end, at in (("up", pipes.up), ("dn", pipes.dn)):
         pipes.complete(f"invert_{end}", nodes.rim[at] - pipes.columns[f"depth_{end}"])
-    pipes.derive("hw_c", settings.hw_c)
+    pipes.derive("hw_c", _hazen_williams_c(job))
     if curves and curves.assumed:
         job.findings.add("curve_units", nodes, is_pump, units=curves.assumed)
+
+
+def _hazen_williams_c(job: SewerRun) -> Array:
+    """Of each main: the setting where the user has set it, or else its material's, or else the default."""
+    pipes, settings = job.network.pipes, job.settings
+    materials = Materials(pipes, settings)
+    is_set = job.sources["hw_c"] != read_standard("generic")[0].source("hw_c")
+    return np.where(is_set | materials.unknown | np.isnan(materials.hw_c), settings.hw_c, materials.hw_c)
+
+
+def _keep_duty(job: SewerRun, has_curves: bool) -> None:
+    """Leave each station's flow in its fields, for the sewer below. Without curves, only a rate that is set is news."""
+    network, nodes = job.network, job.network.nodes
+    is_pump = mask_of(network.pipes.pump, len(nodes))
+    is_news = has_curves | ((job.settings.pump_rate is not None) & ~nodes.is_given("pump_rate"))
+    nodes.put("duty_flow", np.where(is_news, nodes.q_pump, np.nan), is_pump)
+    nodes.put("duty_head", system_head(network) if has_curves else np.nan, is_pump)
 
 
 def _solve(job: SewerRun, curves: Curves | None) -> tuple[list[Station], Ground | None]:

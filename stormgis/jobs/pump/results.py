@@ -177,7 +177,7 @@ class _Results:
         no_ground = np.bincount(ground.pipe, np.isnan(ground.level)) > 0
         no_profile = guessed | no_crown
         list_unchecked({"high_point": no_profile, "below_pipe": no_profile}, part, self.findings, "main_levels")
-        self.findings.not_checked("main_cover", part, no_crown | no_ground)
+        self.findings.not_checked("main_cover", part, no_crown | no_ground, "main_ground")
         add("main_follows", part, (ground.count > 2) & ~part.locked)
         pressure = station.pressure_head(least_flow)
         lowest = np.lexsort((np.nan_to_num(pressure, nan=np.inf), ground.pipe))[ground.first]

@@ -14,6 +14,7 @@ from ...spec.errors import InputError
 from ...terrain.land_cover import impervious, overlay
 from ...terrain.polygons import without
 from .land import read_surroundings
+from .land_classes import classify_land
 from .run import progress
 from .sewer_run import SewerRun
 
@@ -61,6 +62,7 @@ def _by_land_use(job: SewerRun, shapes: Array, outlet: Array, wanted: Array) -> 
     c, names = coefficients_of(source, job.settings)
     shape, polygon, pieces = overlay(shapes, polygons, np.nan_to_num(c, nan=-1))
     area, has = shapely.area(pieces), ~np.isnan(c[polygon])
+    classify_land(job, outlet[shape], names[polygon], area)
     unknown = ~has & wanted[shape]
     listed = [f"'{name}'" for name in np.unique(names[polygon[unknown]])]
     job.findings.add(

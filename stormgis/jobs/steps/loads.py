@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from ...analysis.sewage import Sewage
 from ...analysis.solve import Storms
 from ...arrays import Array
+from ...files.choices import storm_only
 from ...files.derived import drawn_mark
 from ...files.standards import read_standard
 from ...hydrology.growth import design_year
@@ -104,21 +107,33 @@ def _sewage(job: SewerRun) -> Sewage:
 
 
 def _report_storm_limits(job: SewerRun) -> None:
-    """A built-in standard with no table for this system puts its limits for storm sewers over `generic`'s."""
+    """Say whose criteria hold where the standard has no table for this system.
+
+    A built-in standard gives way to `generic`. A file's plain limits hold, and so do those that an input carries.
+    """
     settings, nodes, standard = job.settings, job.network.nodes, job.request.standard or job.carried.standard
     if not job.request.standard and standard.lower() not in STANDARDS:  # an earlier run's file may be gone
         return
     sheets = [sheet for sheet in read_standard(standard) if sheet.origin != "generic"]
-    if any(sheet.system == settings.system for sheet in sheets if sheet.origin in STANDARDS):
-        return
+    covering = {sheet.origin for sheet in sheets if settings.system in (sheet.system, sheet.values.get("system"))}
+    defaults = read_standard("generic")
+    generic = [name for name in _LIMITS if any(job.sources[name] == sheet.sources.get(name) for sheet in defaults)]
     # A value is the sheet's only if nothing has since taken its place.
     kept = {
         name: sheet.origin
         for sheet in sheets
         for name in _LIMITS
-        if sheet.origin in STANDARDS and not sheet.system and job.sources[name] == sheet.sources.get(name)
+        if sheet.origin not in covering and name in sheet.values and job.sources[name] == sheet.source(name)
+        if not sheet.system and name not in generic
     }
+
+    def report(code: str, origin: str, names: Iterable[str]) -> None:
+        shown = (f"`{name}` {settings.units.show(settings.values[name], SETTINGS[name].quantity)}" for name in names)
+        words = {"standard": Path(origin).name, "system": settings.system, "limits": ", ".join(shown)}
+        job.findings.add(code, nodes, job.network.is_outfall, **words)
+
     if kept:
-        shown = (f"`{name}` {settings.units.show(settings.values[name], SETTINGS[name].quantity)}" for name in kept)
-        words = {"standard": next(iter(kept.values())), "system": settings.system, "limits": ", ".join(shown)}
-        job.findings.add("storm_limits", nodes, job.network.is_outfall, **words)
+        report("storm_limits", next(iter(kept.values())), kept)
+    for origin in storm_only(settings.system, sheets):
+        if generic and origin not in kept.values():
+            report("generic_criteria", origin, generic)

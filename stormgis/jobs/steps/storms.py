@@ -111,6 +111,11 @@ def _nominal(interval: float) -> float:
     return float(round(one_in)) if is_round else interval
 
 
+def periods_of(rainfall: Rainfall) -> list[float]:
+    """The return periods that the rainfall names, in order."""
+    return sorted(_nominal(period) for period in rainfall if period)
+
+
 def _listed(table: Mapping[float | None, object]) -> str:
     periods = [period if _nominal(period) in table else _nominal(period) for period in table if period]
     return ", ".join(f"{period:.5g}" for period in periods)
@@ -140,10 +145,15 @@ def _for_period(table: Mapping[float | None, Value], period: float | None, what:
 
 def tailwater_of(job: SewerRun, period: float | None) -> Array:
     """The level at each outfall: the setting's, or else the field's."""
+    if job.settings.tailwater is not None:
+        job.network.nodes.forget("tailwater")
+    return tailwater_in(job, period)
+
+
+def tailwater_in(job: SewerRun, period: float | None) -> Array:
+    """The same for a further storm, which leaves the field as it is."""
     nodes, setting, is_outfall = job.network.nodes, job.settings.tailwater, job.network.is_outfall
-    if setting is not None:
-        nodes.forget("tailwater")
-    levels = nodes.tailwater.copy()
+    levels = nodes.tailwater.copy() if setting is None else nodes.given("tailwater")
     if isinstance(setting, dict):
         for name, level in setting.items():
             at = is_outfall & (nodes.id == name)

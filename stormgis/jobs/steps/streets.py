@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,14 +14,11 @@ from ...hydraulics.gutters import Gutter
 from ...hydraulics.inlets import Inlets
 from ...network.graph import pieces
 from ...network.table import Table, known
+from ...sizing.roads import nodes_in_sag
 from ...spec.errors import InputError, suggestion
 from ...spec.settings import GUTTERS
-from .land import town_of
-from .run import progress
 from .sewer_run import SewerRun
-
-if TYPE_CHECKING:
-    from ...terrain.overland import Overland
+from .street_ground import StreetGround, street_ground
 
 NOWHERE = "none"  # as `bypass_to`
 _FROM_DEM = ("long_slope", "x_slope", "sag", "spill", "bypass_to")
@@ -36,7 +31,7 @@ class StreetPlan:
     streets: Streets
     route: Array
     source: Array
-    ground: Overland | None
+    ground: StreetGround | None
 
 
 def plan_streets(job: SewerRun, major: bool = False, assume_type: bool = False) -> StreetPlan:
@@ -53,14 +48,15 @@ def _plan(job: SewerRun, major: bool, assume_type: bool) -> StreetPlan:
     is_inlet = _inlets(nodes)
     wanted = (is_inlet | major) & ~job.network.is_outfall & ~nodes.aside
     _fill_from_settings(job, wanted, is_inlet, assume_type)
-    ground = _fill_from_dem(job, wanted, is_inlet) if job.dem else None
+    if ground := street_ground(job, is_inlet | job.network.is_outfall):
+        _fill_from_dem(job, wanted, ground)
     to, source = _links(job, wanted)
     route = _routes(nodes, to, ground)
     if major and not ground:
         _follow_pipes(job, wanted & ~known(nodes.bypass_to), to, source, route)
     _cut_circles(nodes, to, source, route)
 
-    settings, sag = job.settings, np.where(np.isnan(nodes.sag), nodes.long_slope == 0, nodes.sag == 1)
+    settings, sag = job.settings, nodes_in_sag(nodes.sag, nodes.long_slope)
     gutter = _gutter(job)
     gutter = replace(gutter, x_slope=np.where(sag & (nodes.road_class == "yard"), np.nan, gutter.x_slope))
     listed = np.array([name.lower() for name in nodes.inlet_type], object)
@@ -71,9 +67,8 @@ def _plan(job: SewerRun, major: bool, assume_type: bool) -> StreetPlan:
     job.findings.add("no_street", nodes, is_inlet & (lacks != ""), missing=lacks)
     spill = np.where(np.isnan(nodes.spill) & major & (to >= 0), settings.curb_height, nodes.spill)
     sides = np.nan_to_num(nodes.sides, nan=1.0)
-    return StreetPlan(
-        Streets(to, is_inlet, is_inlet & (lacks == ""), sag, spill, sides, gutter, inlets), route, source, ground
-    )
+    streets = Streets(to, is_inlet, is_inlet & (lacks == ""), sag, spill, sides, gutter, inlets, nodes.rim)
+    return StreetPlan(streets, route, source, ground)
 
 
 def _inlets(nodes: Table) -> Array:
@@ -110,16 +105,8 @@ def _fill_from_settings(job: SewerRun, wanted: Array, is_inlet: Array, assume_ty
         nodes.derive("x_slope", settings.x_slope, wanted)
 
 
-def _fill_from_dem(job: SewerRun, wanted: Array, is_inlet: Array) -> Overland:
-    from ...terrain.overland import Overland  # rasterio is slow to import
-
+def _fill_from_dem(job: SewerRun, wanted: Array, ground: StreetGround) -> None:
     nodes, settings = job.network.nodes, job.settings
-    say = cache(lambda percent: progress(0.55 + percent / 100, "Following the streets on the DEM"))
-    ground = Overland(
-        job.needed_dem, np.column_stack([nodes.x, nodes.y]), is_inlet | job.network.is_outfall,
-        radius=settings.capture_radius, town=town_of(job), cell_size=settings.cell_size,
-        progress=lambda share: say(int(10 * share)),
-    )  # fmt: skip
     wanted = wanted & ground.on_dem
     stated = nodes.is_given("long_slope")
     nodes.derive("sag", np.where(stated, np.nan, ground.sag), wanted)
@@ -131,7 +118,6 @@ def _fill_from_dem(job: SewerRun, wanted: Array, is_inlet: Array) -> Overland:
     filled = {name: wanted & nodes.is_filled(name) for name in _FROM_DEM if name != "x_slope" or not settings.x_slope}
     names = ", ".join(f"`{name}`" for name, where in filled.items() if where.any())
     job.findings.add("street_from_dem", nodes, np.any(list(filled.values()), axis=0), names=names)
-    return ground
 
 
 def _links(job: SewerRun, wanted: Array) -> tuple[Array, Array]:
@@ -144,7 +130,7 @@ def _links(job: SewerRun, wanted: Array) -> tuple[Array, Array]:
     return to, np.select([~stated, nodes.is_given("bypass_to")], ["", "user"], "dem").astype(object)
 
 
-def _routes(nodes: Table, to: Array, ground: Overland | None) -> Array:
+def _routes(nodes: Table, to: Array, ground: StreetGround | None) -> Array:
     """Over the ground where the DEM leads to the same place, and otherwise straight."""
     xy = np.column_stack([nodes.x, nodes.y])
     routes, straight = np.full(len(to), None), (to >= 0) & ~np.isnan(nodes.x + nodes.x[to])

@@ -1,6 +1,6 @@
 """The words that a field of fixed choices may hold."""
 
-KINDS = ("manhole", "inlet", "outfall", "junction", "pump", "storage")
+KINDS = ("manhole", "inlet", "outfall", "junction", "pump", "storage", "lamp_hole")
 CHANNELS = ("rectangular", "trapezoidal", "triangular")
 SHAPES = ("circular", "box", "elliptical", "arch", "egg", *CHANNELS)
 ENTRANCES = (

@@ -1,10 +1,12 @@
 """The fields of structures, with their streets and pumps."""
 
 from ..settings import BENCHES, CURBS, GUTTERS, LOSS_METHODS, ROAD_CLASSES
+from ..settings.flows import LAND_CLASSES
 from .choices import (
     KINDS,
 )
 from .records import STANDS_FOR, VERDICT, Field, computed, given, one_of
+from .roads import ROAD_STRUCTURES
 
 # fmt: off
 _STREET = (
@@ -35,7 +37,8 @@ _STREET = (
     computed("gutter_d", "Gutter depth", "At the curb, or of the pond in a sag.", "length", rare=True),
     computed("gutter_v", "Gutter velocity", "On grade.", "velocity", rare=True),
     computed("q_capture", "Captured", "What the inlet takes.", "flow", rare=True),
-    computed("q_bypass", "Bypass", "What passes the inlet.", "flow", rare=True),
+    computed("q_bypass", "Bypass", "What passes the inlet. Negative where the pond below flows back.", "flow",
+             rare=True),
     Field("best_type", "Smallest type that passes", "From the catalogue.", "text", rare=True),
     computed("spacing", "Greatest spacing", "Of such inlets on this grade, with runoff as here.", "length", rare=True),
     computed("flank_at", "Flanking inlets within", "From the low point.", "length", rare=True),
@@ -54,6 +57,10 @@ _STATION = (
     given("pump_level", "Impeller level", "For NPSH.", "length", rare=True),
     given("pump_curve", "Pump curve", "A name in `curves`, or several with commas.", kind="text", rare=True),
     given("duty_pumps", "Duty pumps", "How many run at the peak, standby aside.", kind="integer", rare=True),
+    given("duty_flow", "Duty flow", "What `pump` found that it delivers. The sewer below is given this flow.", "flow",
+          rare=True),
+    given("duty_head", "Head of the duty flow", "The lift and friction that `duty_flow` was found with, by which a "
+          "change of the main is seen.", "length", rare=True),
     computed("q_pump", "Station flow", "With every duty pump, at `level_off`.", "flow", rare=True),
     computed("tdh", "Total dynamic head", "At `q_pump`.", "length", rare=True),
     computed("static_min", "Least static head", "From `level_on` to the outlet.", "length", rare=True),
@@ -67,7 +74,7 @@ _STATION = (
 
 MANHOLES = (
     given("id", "Id", "The structure's name.", kind="text"),
-    one_of("kind", "Kind", "A `junction` has no structure.", KINDS),
+    one_of("kind", "Kind", "A `junction` has no structure, and a `lamp_hole` no chamber.", KINDS),
     given("rim", "Rim", "Elevation. Interpolated bilinearly from the DEM where empty.", "length"),
     given("invert", "Invert", "Elevation. `design` keeps it at an outfall, or where `locked`.", "length"),
     given("rec_depth", "Recorded depth", "From rim to invert: gives either from the other.", "length", rare=True),
@@ -75,6 +82,8 @@ MANHOLES = (
     given("locked", "Locked", "`design` keeps this structure's invert.", kind="switch"),
     given("area", "Area", "Of the structure's own catchment.", "area"),
     given("runoff_c", "Runoff coefficient", "Of the structure's own catchment."),
+    one_of("land_class", "Class of land", "Chooses `land_period`. From `land_use` where empty.", LAND_CLASSES,
+           rare=True),
     given("imperv", "Impervious share", "From 0 to 1, for `varying_c`.", rare=True),
     given("inlet_time", "Inlet time", "Of the structure's own catchment.", "time"),
     given("inflow", "Inflow", "A known flow that is added here, and does not attenuate.", "flow"),
@@ -85,7 +94,8 @@ MANHOLES = (
     given("trade_area", "Trade area", "Commercial and industrial land, which gives `trade_rate`.", "area", rare=True),
     given("basements", "Basements", "How many drain here, in a `foundation` system.", rare=True),
     given("basement", "Lowest basement", "The level of the lowest floor that drains here.", "length", rare=True),
-    given("pump_rate", "Pump rate", "What a `pump` sends on. The peak inflow where empty.", "flow", rare=True),
+    given("pump_rate", "Pump rate", "What a `pump` must deliver, and sends on until it has a `duty_flow`. The peak "
+          "inflow where empty.", "flow", rare=True),
     given("tailwater", "Tailwater", "Water elevation at an outfall.", "length"),
     given("mh_size", "Chamber diameter", "For the `conndot` loss method.", "size", rare=True),
     one_of("bench", "Benching", "The shape of the floor.", BENCHES, rare=True),
@@ -105,6 +115,7 @@ MANHOLES = (
     computed("loss", "Loss", "Head lost in the structure.", "length", rare=True),
     Field("terms", "Loss terms", "The loss method and each of its terms, as JSON.", "text", rare=True),
     *_STREET,
+    *ROAD_STRUCTURES,
     *_STATION,
     computed("cost", "Cost", "With its drops, in the currency of the prices. 0 for what exists.", rare=True),
     *VERDICT,

@@ -2,6 +2,7 @@
 
 from .choices import ENTRANCES, LEFT_OUT, LININGS, SHAPES
 from .records import STANDS_FOR, VERDICT, Field, computed, given, one_of
+from .roads import ROAD_PIPES
 
 # fmt: off
 PIPES = (
@@ -83,6 +84,7 @@ PIPES = (
     computed("other_n", "Equivalent pipe's n", "Of `other_material`, at `other_size`.", rare=True),
     computed("trench_w", "Trench width", "At its floor.", "length", rare=True),
     computed("test_loss", "Allowed loss", "In 30 minutes of the water test.", "liquid", rare=True),
+    *ROAD_PIPES,
     computed("cost", "Cost", "With its trench, in the currency of the prices. 0 for what exists.", rare=True),
     *VERDICT,
 )

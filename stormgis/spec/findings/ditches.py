@@ -1,4 +1,4 @@
-"""Ditches and culverts."""
+"""Ditches and culverts, and the rarer storms that roads and land uses call for."""
 
 from .records import Finding as F
 
@@ -24,7 +24,31 @@ DITCHES = (
     F("min_culvert", "error", "Culvert too small", "it is {value:size}, under {limit:size}", "Enlarge it."),
     F("max_headwater", "error", "Headwater too deep", "its headwater is {value:} times its rise, over {limit:}",
       "Enlarge it, add a barrel, or lower the water below it."),
+    F("culvert_cover", "error", "Culvert too high for its driveway",
+      "its cover under the `crest` is {value:length}, under {limit:length}", "Lower it, or correct `crest`."),
+    F("stray_crest", "warning", "Crest without a culvert", "it has a `crest` but is no culvert, so none is used",
+      "Fill `entrance`, or empty `crest`."),
+    F("dry_pavement", "error", "Water on the pavement",
+      "in the {period}-year storm its water stands {value:length} over the edge of the pavement",
+      "Enlarge it or the culvert below, or fill `pavement` and the driveway's `crest`."),
+    F("no_road_storm", "unchecked", "Pavement not checked",
+      "The rainfall or the `tailwater` has no {period}-year storm, so {count} [ditch or culvert is|ditches or culverts "
+      "are] not checked for water on the pavement", "Give a rainfall table that has it.", True),
     F("entrance_shape", "warning", "Entrance of another shape",
       "its headwater rests on the constants of a {shape} culvert, which it is not", "Check `entrance` and `shape`."),
+    F("sag_freeboard", "error", "Sag inlet surcharged",
+      "in its `sag_period` its freeboard is {value:length}, under {limit:length}", "Enlarge the pipes below it."),
+    F("no_sag_hgl", "unchecked", "HGL at a sag not checked",
+      "The rainfall or the `tailwater` has no {period}-year storm, so the HGL at {count} [sag is|sags is] not checked",
+      "Give a rainfall table that has it.", True),
+    F("unknown_sag", "unchecked", "Inlet fails if it is in a sag",
+      "{count} [inlet lacks|inlets lack] `sag_freeboard` in the storm for sags, and nothing says which are in a sag",
+      "Fill `sag` or `long_slope`.", True),
+    F("no_land_storm", "unchecked", "Storm of the land use missing",
+      "The rainfall has no storm of {period} years or rarer, which the land above {count} [pipe|pipes] calls for",
+      "Give a rainfall table that has it.", True),
+    F("rarer_storm", "info", "Rarer storm used",
+      "The rainfall has no {period}-year storm, so {count} [pipe takes|pipes take] the {used}-year storm",
+      "Add that storm to the rainfall for smaller pipes.", True),
 )
 # fmt: on

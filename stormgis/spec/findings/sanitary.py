@@ -5,12 +5,22 @@ from .records import Finding as F
 # fmt: off
 SEWERS = (
     F("storm_limits", "warning", "Limits for storm sewers",
-      "The standard {standard} has no limits for a {system} system, so those for storm sewers are used: {limits}",
-      "Set each of these, or choose `generic` or a standard for this system.", True),
+      "The standard {standard} has no limits for a {system} system, so these, which may be for storm sewers, are used: "
+      "{limits}", "Set each of these, move them to a table for this system, or choose another standard.", True),
+    F("generic_criteria", "warning", "Criteria from `generic`",
+      "The standard {standard} has no criteria for a {system} system, so those of `generic` are used, such as {limits}",
+      "Check them against your own, or choose a standard for this system.", True),
     F("cleansing", "error", "Not self-cleansing", "its slope is {value}, and it needs {limit} at its daily flow",
       "Steepen it, or use a smaller pipe."),
     F("daily_velocity", "warning", "Slow at the daily flow", "it runs at {value:velocity}, under {limit:velocity}",
       "Steepen it, or plan to flush it."),
+    F("peak_velocity", "warning", "Slow at peak flow", "it runs at {value:velocity}, under {limit:velocity}",
+      "Steepen it, or plan to flush it."),
+    F("lamp_holes", "info", "Lamp holes proposed",
+      "it is straight, so {number} [lamp hole|lamp holes] would bring its openings within {limit:length} of each other",
+      "Divide it at structures of the `kind` lamp_hole."),
+    F("lamp_hole_site", "error", "Lamp hole needs to be a manhole", "it is a lamp hole, but {fault}",
+      "Make it a manhole."),
     F("flushing", "info", "Flushing manhole", "it heads a pipe whose own flow does not cleanse it",
       "Detail it as a flushing manhole."),
     F("basement", "error", "Too high for basements", "its crown is {value:length} too high to serve them",
@@ -25,5 +35,10 @@ SEWERS = (
       "Detail the station, or raise `max_depth`."),
     F("pump_rate", "error", "Pump too small", "it pumps {limit:flow}, and {value:flow} arrives at the peak",
       "Raise `pump_rate`."),
+    F("stale_duty", "unchecked", "Duty point out of date",
+      "its `duty_flow` of {flow:flow} was found before its main or wet well changed", "Run `pump` again."),
+    F("below_stale_duty", "unchecked", "Pumped flow out of date",
+      "{count} [pipe carries|pipes carry] the flow of a pump whose main or wet well has changed", "Run `pump` again.",
+      True),
 )
 # fmt: on

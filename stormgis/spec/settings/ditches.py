@@ -1,6 +1,6 @@
 """Settings of ditches and culverts."""
 
-from .records import Setting, length
+from .records import Setting, by_class, length
 
 # fmt: off
 DITCHES = (
@@ -21,5 +21,7 @@ DITCHES = (
     Setting("min_culvert", "Least culvert", "Takes the place of `min_diameter`.", quantity="size", high=10000),
     length("culvert_cover", "Least cover of a culvert", "Takes the place of `min_cover`.", 30),
     Setting("max_headwater", "Greatest HW/D", "A culvert's headwater over its rise.", low=0.5, high=100),
+    by_class("dry_pavement", "Storm kept off the pavement", "The return period in which ditches and culverts must keep "
+             "the water below `pavement`; 0 is none.", "years"),
 )
 # fmt: on

@@ -2,6 +2,8 @@
 
 from .records import PEAKING, SYSTEMS, Setting, choice, length, period, switch
 
+LAND_CLASSES = ("residential", "business", "high_value")  # from the most frequent design storm to the rarest
+
 # fmt: off
 RUNOFF = (
     choice("catchment_method", "Catchment method",
@@ -46,6 +48,9 @@ RAIN = (
     choice("system", "System", "What the pipes carry. A `foundation` system drains basements.", *SYSTEMS),
     period("return_period", "Return period", "The storm to size for. Needed where the rainfall has several.",
            advanced=False),
+    Setting("land_period", "Return period by land use", "By `land_class`, such as {business = 10}. A pipe is sized for "
+            "the rarest storm of any land that drains to it, and for no less than `return_period`.", "classes", "years",
+            high=10000, choices=LAND_CLASSES, by="years"),
     period("check_period", "Check storm", "Another storm, in which the levels are computed and checked."),
     period("joint_period", "Joint return period",
            "Paired with the storm that levels are checked in: each is applied to the drain with the other's "
@@ -68,7 +73,8 @@ RAIN = (
             "Multiplies C, up to C = 1. A number, or pairs of [from this return period, factor].",
             "steps", low=0.1, high=10, by="years"),
     switch("partial_area", "Partial-area check",
-           "Also try the shorter storm of each part that joins at a structure, and keep the greater flow."),
+           "Also try the shorter storm of each part that joins at a structure, and keep the greater flow. "
+           "When off, a greater flow is a warning."),
     choice("varying_c", "Runoff that grows with time",
            "For structures with an `imperv` share, C follows the storm's duration.",
            "none", "cube_root", "hyperbolic"),

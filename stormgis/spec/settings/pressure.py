@@ -29,7 +29,8 @@ PUMP = (
     choice("arrangement", "Arrangement", "How the pumps of one station are connected.", "parallel", "series"),
     Setting("speed_ratio", "Speed ratio", "The speed, over that of the curve.", low=0.1, high=3),
     Setting("impeller_ratio", "Impeller ratio", "The impeller's diameter, over that of the curve.", low=0.5, high=2),
-    Setting("hw_c", "Hazen-Williams C", "Fills empty `hw_c` fields.", low=40, high=160),
+    Setting("hw_c", "Hazen-Williams C", "Fills empty `hw_c` fields. Unless set, a material's own comes first.",
+            low=40, high=160),
     Setting("station_k", "Loss coefficient of a station", "Its valves and bends, on the main's velocity head, where "
             "the pump's `loss_k` is empty.", high=1000),
     Setting("pump_efficiency", "Assumed efficiency", "Used, with a warning, where no curve gives one.",

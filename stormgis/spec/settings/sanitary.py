@@ -1,6 +1,6 @@
 """Settings of what sanitary and combined sewers must also meet."""
 
-from .records import Setting, choice, length
+from .records import Setting, choice, length, switch
 
 # fmt: off
 SEWER = (
@@ -11,6 +11,9 @@ SEWER = (
     Setting("min_shear", "Least tractive stress", "For `tractive`.", quantity="shear", low=0.01, high=100),
     Setting("daily_velocity", "Daily velocity", "A pipe that is slower at the daily flow gets a warning.",
             quantity="velocity", high=10),
+    Setting("peak_velocity", "Velocity at peak flow", "A pipe that is slower at its design flow gets a warning. "
+            "`design` steepens those whose flow is more than a trickle.", quantity="velocity", high=10),
+    switch("lamp_holes", "Propose lamp holes", "On straight pipes that are longer than `max_spacing`."),
     length("basement_depth", "Depth of basements", "From the ground to the floors that every pipe must serve.", 30),
     length("basement_drop", "Drop from a basement", "From its floor to the sewer's crown.", 10),
 )

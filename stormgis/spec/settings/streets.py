@@ -30,15 +30,18 @@ SPREAD = (
     Setting("min_gutter_slope", "Least gutter grade", "As a ratio.", high=0.3),
     Setting("min_deck_slope", "Least grade on a bridge", "As a ratio.", high=0.3),
     Setting("approach_slope", "Grade just above a sag", "Spread is also checked there.", low=0.0001, high=0.3),
-    by_class("sag_period", "Storm for sags", "In which `dry_width` and `max_ponding` hold; 0 is the design storm.",
-             "years"),
+    by_class("sag_period", "Storm for sags", "In which `dry_width`, `max_ponding` and `sag_freeboard` hold; 0 is the "
+             "design storm.", "years"),
     by_class("dry_width", "Dry width at a sag", "Of the street, with both gutters alike."),
     by_class("max_ponding", "Greatest ponding", "Over an inlet in a sag."),
+    length("max_inlet_spacing", "Maximum spacing of inlets", "Along the street. Unless set, there is no limit.", 1e5,
+           low=1),
 )
 
 CAPTURE = (
     switch("inlet_capture", "Load pipes with what is captured",
            "Runoff that an inlet does not capture goes on to the next, and not into the pipe here."),
+    by_class("sag_freeboard", "Freeboard at a sag", "From the HGL up to the rim of a sag inlet, in `sag_period`."),
 )
 
 MAJOR = (
