@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..analysis.audit import HIGHEST_HEAD
 from ..analysis.conduits import entrances, is_ditch
 from ..analysis.driveways import has_crest
 from ..analysis.solve import Solution, State
@@ -117,9 +118,11 @@ def check_roads(network: Network, solution: Solution | None, settings: Settings,
             state = solution.roads[period]
             storm = period or settings.return_period or np.nan
             _record(network, state, mask_of(pipes.up[links], len(nodes)) | sags, storm)
-            excess = np.maximum(*rules.over_pavement(state))
+            # What the audit has withheld in the design storm is no better in a rarer one.
+            excess = np.where(np.isnan(pipes.hgl_up), np.nan, np.maximum(*rules.over_pavement(state)))
             Limits(pipes, findings).over("dry_pavement", excess, SLACK, applies=links, period=period)
-            freeboard, limit = nodes.rim - state.grade.level, rules.sag_freeboard
+            freeboard = np.where(np.isnan(nodes.hgl), np.nan, nodes.rim - state.grade.level)
+            limit = rules.sag_freeboard
             Limits(nodes, findings).under("sag_freeboard", freeboard + SLACK, limit, applies=sags)
             in_doubt = rules.may_be_sag & in_storm & (freeboard + SLACK < limit)
             findings.not_checked("sag_freeboard", nodes, in_doubt, "unknown_sag")
@@ -134,6 +137,8 @@ def _over_crest(state: State) -> Array:
 def _record(network: Network, state: State, structures: Array, period: float) -> None:
     pipes, nodes = network.pipes, network.nodes
     nodes.road_storm = np.where(structures, period, nodes.road_storm)
-    nodes.hgl_road = np.where(structures, state.grade.level, nodes.hgl_road)
-    pipes.q_road = np.where(structures[pipes.up], state.flow, pipes.q_road)
-    pipes.q_road_top = np.where(structures[pipes.up], _over_crest(state), pipes.q_road_top)
+    withheld = np.isnan(nodes.hgl) | (state.grade.level > nodes.rim + HIGHEST_HEAD)
+    nodes.hgl_road = np.where(structures & ~withheld, state.grade.level, nodes.hgl_road)
+    leaving = structures[pipes.up] & ~np.isnan(pipes.q_design)
+    pipes.q_road = np.where(leaving, state.flow, pipes.q_road)
+    pipes.q_road_top = np.where(leaving, _over_crest(state), pipes.q_road_top)
