@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -113,6 +113,14 @@ class Streets:
             held[wave] = np.where(np.isnan(pooled), self.capture(wave, flow[wave]), pooled)
             np.add.at(flow, self.to[wave], flow[wave] - held[wave])
         return flow[:-1], held
+
+    def backed_up(self, runoff: Array) -> Streets:
+        """These streets, with each sag that the pond below drowns in this storm overflowing only at that pond's depth.
+
+        It serves a routing that only goes downhill, and so lets no water flow back.
+        """
+        depth = self.route(runoff).depth
+        return replace(self, spill=np.where(depth > self.spill, depth, self.spill))
 
     def intake(self, runoff: Array) -> Intake:
         routed = self.route(runoff)
