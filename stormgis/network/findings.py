@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from string import Formatter
 from typing import Any
 
@@ -103,11 +103,19 @@ class Findings:
             if cause:
                 self.add(cause, table, where & ~self.found(cause, table), **values)
 
-    def explain(self, cause: str, table: Table, where: Array, **values: Any) -> None:
-        """Say why these features were not checked. They get no flag, since `unchecked` tells of them."""
-        if where.any():
+    def none_checked(self, cause: str, table: Table, unchecked: Mapping[str, Array], **values: Any) -> None:
+        """Record several criteria, each with its mask, that one `cause` keeps from being evaluated."""
+        for criterion, where in unchecked.items():
+            self.not_checked(criterion, table, where, explained=True)
+        self.explain(cause, table, unchecked, **values)
+
+    def explain(self, cause: str, table: Table, unchecked: Mapping[str, Array], **values: Any) -> None:
+        """Say once why these criteria were not checked. The features get no flag, since `unchecked` tells of them."""
+        if names := [name for name, where in unchecked.items() if where.any()]:
+            where = np.any([unchecked[name] for name in names], axis=0)
+            values.update(noun=NOUNS[table.name].lower(), criteria=", ".join(names))
             entry = self._entry(cause, table, where, False, values)
-            self._entries.append(_Entry(entry.finding, entry.layer, entry.flagged[:0], entry.reported, entry.causes))
+            self._entries.append(replace(entry, flagged=entry.flagged[:0]))
 
     def found(self, code: str, table: Table) -> Array:
         """The features that have this finding."""

@@ -87,3 +87,20 @@ def check_mains(mains: Mains, shape: Shape, settings: Settings, findings: Findin
     over("fire_velocity", pipes.v_fire, settings.fire_velocity or settings.max_velocity)
     slow = known(size) & (np.fmax(fastest, pipes.v_fire) < settings.min_velocity) & (pipes.closed != 1)
     findings.add("slow_main", pipes, slow, limit=settings.min_velocity)
+    _list_unchecked(mains, fastest, settings, findings)
+
+
+def _list_unchecked(mains: Mains, fastest: Array, settings: Settings, findings: Findings) -> None:
+    pipes, is_pipe = mains.pipes, mains.is_pipe
+    no_cover = is_pipe & np.isnan(pipes.cover)
+    findings.none_checked("unchecked_cover", pipes, {"max_cover": no_cover, "min_cover": no_cover})
+    findings.none_checked("unchecked_valves", pipes, {"valve_spacing": is_pipe & ~(mains.nodes.kind == "valve").any()})
+    unsolved = is_pipe & (pipes.closed != 1) & (np.isnan(fastest) | np.isnan(pipes.v_peak))
+    no_fire = is_pipe & (pipes.closed != 1) & np.isnan(pipes.v_fire) & wants_fires(settings)
+    findings.none_checked("unchecked_solution", pipes, {"fire_velocity": no_fire & unsolved, "max_velocity": unsolved})
+    findings.none_checked("unchecked_fire", pipes, {"fire_velocity": no_fire & ~unsolved})
+
+
+def wants_fires(settings: Settings) -> bool:
+    """The criteria of a fire apply unless the user has asked for no fires."""
+    return (settings.fire_nodes or "").lower() != "none" and settings.fire_flow != 0

@@ -6,17 +6,20 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..analysis.audit import FLOW_SHARE, LEAST_FLOW
 from ..arrays import Array, mask_of, total
 from ..hydraulics.friction import bore_velocity
 from ..network.findings import Findings
 from ..network.table import known
 from .cases import Cases, available, peaked
 from .circuit import IN_LINE
+from .criteria import wants_fires
 from .epanet import weight
 from .network import Mains
 from .solver import Solver, State
 
 AGREE = 0.05  # m: by which a head may differ from that of the model as EPANET runs it
+LOWEST_HEAD = 1000.0  # m below a node. A higher head is shown, since it tells how far short the mains are
 SLACK = 1.0  # Pa: a pressure this near its limit meets it
 
 
@@ -32,12 +35,22 @@ class Results:
 
     def _solve(self, demand: Array, case: str) -> State:
         state = self.solver.state(demand)
-        if np.isnan(state.head).all() and self.solver.link.any():
+        if (unbalanced := self._unbalanced(state, demand)).any():
+            self.findings.add("audit_demand", self.mains.nodes, unbalanced[self._nodes], case=case)
+            state = State(np.full(len(state.head), np.nan), np.full(len(state.flow), np.nan))
+        elif np.isnan(state.head).all() and self.solver.link.any():
             self.findings.add("not_converged", self.mains.nodes, self.circuit.fed[self._nodes], case=case)
         else:
             self._cut_off |= (np.isnan(state.head) & (self.solver.node > 0))[self._nodes]
             self._check_pumps(state, case)
         return state
+
+    def _unbalanced(self, state: State, demand: Array) -> Array:
+        """The audit of a case: the junctions where the flows in and out do not add up to the demand."""
+        links, size, flow = self.circuit.links, len(state.head), np.nan_to_num(state.flow)
+        drawn = total(links.dn, flow, size) - total(links.up, flow, size)
+        allowed = FLOW_SHARE * max(np.abs(demand).sum(), np.abs(flow).max(initial=0)) + LEAST_FLOW
+        return np.asarray(known(state.head) & ~self.circuit.is_source & (np.abs(drawn - demand) > allowed))
 
     def _pressure(self, state: State) -> Array:
         return np.asarray(((state.head - self.circuit.nodes.elevation) * weight(self.settings))[self._nodes])
@@ -148,7 +161,8 @@ class Results:
         low, high = np.fmin.reduce(each), np.fmax.reduce(each)
         when_low, when_high = names[(each == low).argmax(0)], names[(each == high).argmax(0)]
         draws, negative = self.circuit.is_served[self._nodes], (low < -SLACK) & ~self.mains.is_source
-        findings.add("negative_pressure", nodes, negative, value=low, case=when_low)
+        absurd = (low < -LOWEST_HEAD * weight(settings)) & ~self.mains.is_source
+        findings.add("negative_pressure", nodes, negative, absurd, value=low, case=when_low)
         too_low = draws & (low < settings.min_pressure - SLACK)
         too_high = draws & (high > settings.max_pressure + SLACK)
         findings.add("min_pressure", nodes, too_low, negative, value=low, case=when_low, limit=settings.min_pressure)
@@ -160,3 +174,25 @@ class Results:
         findings.add(
             "fire_pressure", nodes, starved, weak | negative, node=nodes.fire_at, value=nodes.p_fire, limit=limit
         )
+
+        unsolved = draws & np.isnan(each[[0, 2, 3]]).any(0)
+        no_fire = draws & np.isnan(nodes.p_fire) & wants_fires(settings)
+        of_solution = {
+            "fire_flow": (nodes.fire_flow > 0) & np.isnan(nodes.q_fire) & ~self.mains.is_source & wants_fires(settings),
+            "fire_pressure": no_fire & unsolved,
+            "max_pressure": unsolved,
+            "min_pressure": unsolved,
+        }
+        findings.none_checked("unchecked_solution", nodes, of_solution)
+        findings.none_checked("unchecked_fire", nodes, {"fire_pressure": no_fire & ~unsolved})
+        self._withhold(absurd, when_low)
+
+    def _withhold(self, absurd: Array, case: Array) -> None:
+        """Blank the heads and pressures that are too low to mean anything. The nodes have failed already."""
+        nodes, lowest = self.mains.nodes, -LOWEST_HEAD * weight(self.settings)
+        self.findings.add("audit_head", nodes, absurd, limit=LOWEST_HEAD, case=case)
+        for head, pressure in (("head", "pressure"), ("h_peak", "p_peak")):
+            nodes.columns[head][absurd & (nodes.columns[pressure] < lowest)] = np.nan
+        nodes.filled["head"] = nodes.is_filled("head") & known(nodes.head)
+        for name in ("pressure", "p_average", "p_day", "p_peak", "p_fire"):
+            nodes.columns[name] = np.where(absurd & (nodes.columns[name] < lowest), np.nan, nodes.columns[name])

@@ -182,8 +182,11 @@ def test_sections_have_the_height_and_area_that_swmm_gives_them(tmp_path):
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.inp")), ids=lambda path: path.stem)
 def test_real_models_are_analysed_and_survive_a_round_trip(tmp_path, path):
     first = stormgis.import_(path, output=tmp_path / "town.gpkg")
-    analysed = stormgis.analyze(first.path, idf_formula=[40, 10, 0.8]).pipes
-    assert analysed.q_design.notna().all()
+    result = stormgis.analyze(first.path, idf_formula=[40, 10, 0.8])
+    assert result.pipes.q_design.notna().all()
+    # In this storm some of the models would need hundreds of feet of head, which is withheld.
+    absurd = result.issues.feature[result.issues.code == "audit_level"]
+    analysed = result.pipes[~result.pipes.from_id.isin(absurd) & ~result.pipes.to_id.isin(absurd)]
     assert analysed.hgl_up[analysed.stands_for != "pump" if "stands_for" in analysed else slice(None)].notna().all()
     second = stormgis.import_(stormgis.export(first.path, output=tmp_path / "again.inp").path)
     for layer, names in (("pipes", ["diameter", "width", "invert_up", "invert_dn"]), ("manholes", ["rim", "invert"])):

@@ -20,6 +20,7 @@ CURVE = np.array([[0, 60], [0.015, 47], [0.026, 26]])  # m³/s and m
 RIVER = {"kind": "reservoir", "head": 41.0}
 TOWER = {"kind": "tank", "head": 86.0, "level_min": 81.0, "level_max": 88.0, "volume": 4000.0}
 FLATS_FIRE, HOUSES_FIRE = 0.075, 0.03
+COVER = 1.2
 SETBACK = 14.0  # m: from a junction to the valve of a branch
 
 
@@ -54,4 +55,5 @@ def layers(sewers: dict[str, gpd.GeoDataFrame], units: Units) -> dict[str, gpd.G
     for field in (field for field in NODES if field.quantity and field.name in nodes):
         nodes[field.name] = (nodes[field.name] / units.factor(field.quantity)).map(lambda value: float(f"{value:.4g}"))
     pipes = {"id": [f"P{number + 1}" for number in range(len(lines))], "material": "pvc"}
-    return {"pipes": gpd.GeoDataFrame(pipes, geometry=lines, crs=CRS), "nodes": nodes}
+    cover = round(COVER / units.factor("length"), 1)
+    return {"pipes": gpd.GeoDataFrame({**pipes, "cover": cover}, geometry=lines, crs=CRS), "nodes": nodes}

@@ -14,7 +14,6 @@ from ...spec.findings import FINDINGS
 from ...spec.studies import OF_CATCHMENTS, OF_INPUT, OF_PLACE, OF_VALUES, STUDIES, Study
 from .earlier import Earlier
 from .run import Run
-from .unchecked import mark_unchecked
 
 _PARTS = {"mains": "pipes", "stations": "manholes"}  # a study may name these parts of a layer
 
@@ -102,7 +101,7 @@ def _keep(job: Run, earlier: Earlier, study: Study, tables: dict[str, Table]) ->
         for criterion, where in unchecked.items():
             job.findings.not_checked(criterion, table, where & explained, explained=True)
         unexplained = {criterion: where & ~explained for criterion, where in unchecked.items()}
-        mark_unchecked("unchecked_earlier", table, unexplained, job.findings, job=study.job)
+        job.findings.none_checked("unchecked_earlier", table, unexplained, job=study.job)
 
 
 def _outdate(job: Run, earlier: Earlier, study: Study, tables: dict[str, Table], why: str) -> None:
@@ -112,7 +111,7 @@ def _outdate(job: Run, earlier: Earlier, study: Study, tables: dict[str, Table],
             criterion: earlier.listed(table, "flags", criterion) | earlier.listed(table, "unchecked", criterion)
             for criterion in study.criteria
         }
-        mark_unchecked("outdated_check", table, open_criteria, job.findings, job=study.job)
+        job.findings.none_checked("outdated_check", table, open_criteria, job=study.job)
     if any(earlier.has(tables[name], fields[0]) for name, fields in study.fields.items() if name in tables):
         nodes = tables["manholes"]
         job.findings.add("outdated", nodes, np.ones(len(nodes), bool), results=study.title, job=study.job, why=why)

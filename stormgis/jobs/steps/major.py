@@ -23,7 +23,6 @@ from .run import progress
 from .sewer_run import SewerRun
 from .storms import Rainfall, storm_of, tailwater_of
 from .streets import StreetPlan, in_words, route_table, section_lacks
-from .unchecked import mark_unchecked
 
 if TYPE_CHECKING:
     from ...terrain.overland import Overland
@@ -86,7 +85,7 @@ def _check_streets(job: SewerRun, plan: StreetPlan, road: Road, lacks: Array, sh
     job.findings.add("leaves_overland", nodes, wet & (to < 0), flow=flow)
     job.findings.not_checked("street_full", nodes, wet & has_route & (lacks != ""), "no_road", missing=lacks)
     spoiled = np.isnan(flow)
-    mark_unchecked("unchecked_withheld", nodes, {"street_full": spoiled & has_route}, job.findings)
+    job.findings.none_checked("unchecked_withheld", nodes, {"street_full": spoiled & has_route})
 
     depth, velocity, deepest, most = np.full((4, len(nodes)), np.nan)
     at = np.flatnonzero((lacks == "") & ~spoiled)

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from ...analysis.conduits import entrances, is_ditch, missing_size
 from ...arrays import Array, mask_of
-from ...network.findings import NOUNS, Findings
+from ...network.findings import Findings
 from ...network.model import Network
 from ...network.table import Table, withheld
 from ...sizing.criteria import lacks_ground
 
 # The criteria that rest on the ground, and those that rest on sizes and inverts alone. The rest need a flow.
-_OF_GROUND = ("min_cover", "max_depth", "basement", "raised_bank", "flooding", "freeboard")
+_OF_GROUND = ("min_cover", "main_cover", "max_depth", "basement", "raised_bank", "flooding", "freeboard")
 _OF_GEOMETRY = (
     "min_cover", "max_depth", "basement", "raised_bank", "min_diameter", "max_spacing", "min_slope", "min_velocity",
-    "min_drop", "below_tie_in",
+    "min_drop", "main_cover", "below_tie_in",
 )  # fmt: skip
 
 
@@ -50,29 +47,15 @@ def explain_unchecked(network: Network, findings: Findings) -> None:
         unchecked = dict(unexplained)
         for cause, has_cause in causes.items():
             caused = {name: where & has_cause for name, where in unchecked.items() if _can_cause(cause, name)}
-            report_cause(cause, table, caused, findings)
+            findings.explain(cause, table, caused)
             unexplained |= {name: unexplained[name] & ~where for name, where in caused.items()}
-        report_cause("unchecked_value", table, unexplained, findings)
+        findings.explain("unchecked_value", table, unexplained)
 
 
 def _can_cause(cause: str, criterion: str) -> bool:
     if cause == "unchecked_ground":
         return criterion in _OF_GROUND
     return cause != "unchecked_flow" or criterion not in _OF_GEOMETRY
-
-
-def report_cause(cause: str, table: Table, unchecked: Mapping[str, Array], findings: Findings, **values: Any) -> None:
-    """One finding for all the features that these criteria, by name, were not checked on."""
-    if names := [name for name, where in unchecked.items() if where.any()]:
-        where = np.any([unchecked[name] for name in names], axis=0)
-        findings.explain(cause, table, where, noun=NOUNS[table.name].lower(), criteria=", ".join(names), **values)
-
-
-def mark_unchecked(cause: str, table: Table, unchecked: Mapping[str, Array], findings: Findings, **values: Any) -> None:
-    """Record criteria that were not checked for one known cause."""
-    for criterion, where in unchecked.items():
-        findings.not_checked(criterion, table, where, explained=True)
-    report_cause(cause, table, unchecked, findings, **values)
 
 
 def mark_not_analyzed(pipes: Table, nodes: Table, why: str, findings: Findings) -> None:
@@ -88,7 +71,7 @@ def mark_not_analyzed(pipes: Table, nodes: Table, why: str, findings: Findings) 
         "min_slope": by_gravity,
         "min_velocity": by_gravity,
     }
-    mark_unchecked("not_analyzed", pipes, of_pipes, findings, why=why)
+    findings.none_checked("not_analyzed", pipes, of_pipes, why=why)
     ends = np.r_[pipes.up[by_gravity], pipes.dn[by_gravity]] if by_gravity.any() else []
     piped = mask_of(ends, len(nodes))
-    mark_unchecked("not_analyzed", nodes, {"flooding": piped, "freeboard": piped}, findings, why=why)
+    findings.none_checked("not_analyzed", nodes, {"flooding": piped, "freeboard": piped}, why=why)
