@@ -169,7 +169,7 @@ def required_freeboard(network: Network, settings: Settings) -> Array:
 
 
 def check_water(network: Network, settings: Settings, findings: Findings) -> None:
-    """Flooding and freeboard. No structure passes without a water elevation, even one that has no limit."""
+    """Flooding and freeboard. Nothing passes without a water elevation, even where it has no limit."""
     nodes, pipes, needed = network.nodes, network.pipes, required_freeboard(network, settings)
     has_limit, is_dry = ~np.isnan(needed), nodes.hgl <= nodes.invert + SLACK
     floods = has_limit & ~is_dry & (nodes.freeboard < -SLACK)
@@ -183,3 +183,5 @@ def check_water(network: Network, settings: Settings, findings: Findings) -> Non
     by_gravity = mask_of(np.r_[pipes.up[~network.pumped], pipes.dn[~network.pumped]], len(nodes))
     findings.not_checked("flooding", nodes, unknown | (by_gravity & np.isnan(nodes.hgl)))
     findings.not_checked("freeboard", nodes, unknown)
+    if settings.max_surcharge is None:  # with a limit, that is what is not checked
+        findings.not_checked("surcharge", pipes, ~network.pumped & np.isnan(pipes.hgl_up + pipes.hgl_dn))

@@ -24,7 +24,9 @@ from ...pressure.network import Mains, build
 from ...request import Request, Result
 from ...spec.errors import InputError, suggestion
 from ...spec.units import Units
+from ..steps.earlier import Earlier
 from ..steps.ground import ground_along, report_moved, take_rims, unchecked
+from ..steps.keeping import keep_findings_of_data
 from ..steps.run import Run, progress
 
 
@@ -103,6 +105,7 @@ class WaterRun(Run):
 
     def finish(self) -> Result:
         pipes, nodes = self.mains.pipes.joined(self._left_out), self.mains.nodes
+        keep_findings_of_data(self, Earlier(self), pipes, nodes)
         self.findings.judge(pipes)
         self.findings.judge(nodes)
         tables = {"mains": pipes, "nodes": nodes}
