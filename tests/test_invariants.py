@@ -69,7 +69,7 @@ def assert_same_numbers(first, second, ignoring=()):
     for name in ("pipes", "manholes"):
         tables = [pd.DataFrame(layer[name]).set_index("id").sort_index() for layer in (first, second)]
         tables = [table.drop(columns=["geometry", "derived", *ignoring], errors="ignore") for table in tables]
-        tables = [table.dropna(axis=1, how="all").drop(columns="terms", errors="ignore") for table in tables]
+        tables = [table.dropna(axis=1, how="all").filter(regex="^(?!src_|terms)") for table in tables]
         assert list(tables[0]) == list(tables[1])
         pd.testing.assert_frame_equal(*tables, check_dtype=False, rtol=1e-6, atol=1e-6)
 

@@ -5,7 +5,7 @@ It adds the loads up by itself, and uses nothing of the solver's but the answer.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..network.graph import pieces
 from ..network.model import Network, waves
 from ..spec.resolved import Settings
 from .flows import Case, own_peaks
+from .pumped import fixed_rate
 from .solve import State
 
 # These limits are our own.
@@ -97,7 +98,7 @@ def audit_flows(network: Network, case: Case, state: State, settings: Settings) 
 
     # A pump sends its own rate, and a high tailwater may flow back in.
     supplied = np.where(network.is_outfall, total(links.source, links.flow, size), 0.0)
-    pumped = np.where(network.is_pump, np.nan_to_num(nodes.given("pump_rate")), 0.0)
+    pumped = np.where(network.is_pump, np.nan_to_num(fixed_rate(network)), 0.0)
     limit = load_above(links, peak + supplied + pumped)[links.source]
     return FlowAudit(enters, leaves, unbalanced & passes_on, limit, exceeds(links.flow, limit))
 
@@ -114,7 +115,8 @@ def _highest_runoff(network: Network, case: Case, settings: Settings) -> Array:
     if settings.varying_c != "none":
         nodes.runoff_c[~np.isnan(nodes.imperv)] = 1.0
     nodes.imperv[:] = nodes.inlet_time[:] = nodes.inflow[:] = np.nan
-    return np.asarray(case.intake(own_peaks(nodes, case.storm, settings)[None])[0])
+    rarest = case.storm and replace(case.storm, zones=())
+    return np.asarray(case.intake(own_peaks(nodes, rarest, settings)[None])[0])
 
 
 def absurd_water(network: Network, settings: Settings) -> tuple[Array, Array]:

@@ -79,7 +79,7 @@ STREETS = Study(
                          "q_bypass", "best_type", "spacing", "flank_at")},
     layers=("bypass", "new_inlets"),
     criteria=("max_spread", "approach_spread", "over_curb", "max_ponding", "dry_width", "min_gutter_slope",
-              "min_deck_slope"),
+              "min_deck_slope", "max_inlet_spacing"),
     all_typed=("manholes",),
     ignores=_BELOW_GROUND,
 )
@@ -106,7 +106,7 @@ PUMPS = Study(
             "mains": ("headloss", "hgl_up", "hgl_dn", "egl_up", "egl_dn", "cover")},
     layers=("duty_points", "high_points"),
     criteria=("cannot_lift", "cannot_fill", "off_curve", "short_of_rate", "min_bep", "max_bep", "npsh_margin",
-              "main_cover", "below_pipe"),
+              "main_cover", "below_pipe", "high_point"),
     all_typed=("mains", "stations"),
 )
 

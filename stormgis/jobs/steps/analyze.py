@@ -11,6 +11,7 @@ from ...analysis.surface import Surface
 from ...sizing.banks import check_ditches
 from ...sizing.criteria import check_drops, check_levels, check_pipes, check_water
 from ...sizing.equivalents import record_equivalents
+from ...sizing.roads import check_roads
 from ...sizing.sewers import check_sewers
 from ...sizing.surcharge import check_surcharge
 from ...sizing.tie_ins import check_tie_ins
@@ -68,6 +69,7 @@ def conclude(job: SewerRun, solution: Solution | None, storms: Storms) -> Surfac
         audit_solution(job, solution, storms)
     for check in (check_levels, check_drops, check_pipes, check_ditches, check_sewers, check_water, check_surcharge):
         check(job.network, job.settings, job.findings)
+    check_roads(job.network, solution, job.settings, job.findings)
     check_tie_ins(job.network, job.findings)
     record_equivalents(job.network, job.settings, job.findings)
     job.is_analyzed = True

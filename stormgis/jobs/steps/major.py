@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -22,10 +21,8 @@ from .audit import audit_major
 from .run import progress
 from .sewer_run import SewerRun
 from .storms import Rainfall, storm_of, tailwater_of
+from .street_ground import StreetGround
 from .streets import StreetPlan, in_words, route_table, section_lacks
-
-if TYPE_CHECKING:
-    from ...terrain.overland import Overland
 
 TRACE = 1e-5  # m³/s: less is no flow
 
@@ -105,7 +102,7 @@ def _check_streets(job: SewerRun, plan: StreetPlan, road: Road, lacks: Array, sh
     links.status = np.select([extra > TRACE, unknown], ["fail", "no_data"], "ok").astype(object)[at]
 
 
-def _find_ponds(job: SewerRun, ground: Overland) -> None:
+def _find_ponds(job: SewerRun, ground: StreetGround) -> None:
     nodes, found = job.network.nodes, ground.ponds(job.settings.min_pond)
     names, size = np.append(nodes.id, ""), len(found.spill)
     ponds = job.tables["ponds"] = Table(PONDS, size, "ponds")
