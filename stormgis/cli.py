@@ -95,7 +95,8 @@ def _request(options: argparse.Namespace) -> Request:
     inputs = {name: path for name, path in given.items() if path is not None}
     saved, save = (getattr(options, name, None) for name in ("fields", "save_fields"))
     files = {file.name: path for file in job.files if not file.beside and (path := getattr(options, file.name))}
-    return Request(job, inputs, Path(options.output), options.standard, settings, fields, saved, save, files)
+    copies = json.loads(options.copies.read_text("utf-8")) if options.copies else {}
+    return Request(job, inputs, Path(options.output), options.standard, settings, fields, saved, save, files, **copies)
 
 
 def _calculation(options: argparse.Namespace, words: list[str]) -> Iterable[str]:
@@ -157,6 +158,7 @@ def _parser() -> argparse.ArgumentParser:
         add("--set", action="append", default=[], metavar="KEY=VALUE", help="A setting, over the standard's.")
         add("--strict", action="store_true", help="Exit with 1 if any finding is an error.")
         add("--messages", choices=("text", "json"), default="text", help="JSON lines are for programs.")
+        add("--copies", type=Path, help=argparse.SUPPRESS)  # the plugin's `stand_ins` and `companions`, as JSON
         for file in (file for file in job.files if not file.beside):
             add(f"--{file.name.replace('_', '-')}", type=Path, metavar=f"F{'|'.join(file.suffixes)}", help=file.help)
         add("-o", "--output", required=True, metavar=f"OUT{'|'.join(job.output.suffixes)}", help=job.output.help)

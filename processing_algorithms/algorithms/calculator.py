@@ -20,9 +20,9 @@ from ..engine.run import run_engine
 from ..translation import tr
 from .arguments import set_arguments
 from .base import scratch_folder
+from .destinations import asked_file, check_destinations
 from .help import job_help
 from .job import JobAlgorithm
-from .outputs import asked_file, check_destinations
 from .parameters import file_destination, setting_parameter, sink_name, with_unit
 
 

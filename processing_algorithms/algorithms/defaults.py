@@ -5,13 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsProcessingUtils, QgsProject
+from qgis.core import QgsMapLayer, QgsProcessingUtils
 
 from ..call import Call
 from ..layers import file_of
 from ..results.carried import settings_of
 from ..results.layer_tree import LAYER_KEY
-from ..results.origin import origin_of
 from ..translation import tr
 
 
@@ -22,26 +21,10 @@ def with_defaults(call: Call) -> Call:
     if pipes is None or not pipes.customProperty(LAYER_KEY):
         return call
     found = {}
-    name = "nodes" if pipes.customProperty(LAYER_KEY) == "mains" else "manholes"
-    is_blank = not any(call.parameters.get(key) for key in (name.upper(), "INLETS", "OUTFALLS"))
-    if name in offered and is_blank and (points := _beside(pipes, name, project)) is not None:
-        # Or the run would make new structures at the pipes' ends, without their rims and loads.
-        found[name.upper()] = points.id()
-        call.feedback.pushInfo(tr("'{layer}' is used, as it belongs with the pipes.").format(layer=points.name()))
     needs_title = "project" in offered and not call.parameters.get("PROJECT") and _is_scratch(pipes)
     if needs_title and not any(row[0] == "project" for row in settings_of(pipes)):  # or it would be the scratch file's
         found["PROJECT"] = project.title() or project.baseName() or tr("Untitled")
     return replace(call, parameters={**call.parameters, **found})
-
-
-def _beside(pipes: QgsMapLayer, name: str, project: QgsProject) -> QgsMapLayer | None:
-    """The layer of this name in the same result."""
-
-    def result(layer: QgsMapLayer) -> object:
-        return origin_of(layer).get("run") or file_of(layer) or layer.id()
-
-    named = (layer for layer in project.mapLayers().values() if layer.customProperty(LAYER_KEY) == name)
-    return next((layer for layer in named if result(layer) == result(pipes)), None)
 
 
 def _is_scratch(layer: QgsMapLayer) -> bool:

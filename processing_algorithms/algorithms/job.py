@@ -14,9 +14,10 @@ from ..translation import tr
 from .arguments import setting_arguments
 from .base import Algorithm, scratch_folder
 from .defaults import with_defaults
+from .destinations import asked_file, check_destinations, with_fixed_output
 from .fields import field_arguments, saved_fields
 from .help import job_help
-from .outputs import check_destinations, deliver, draft_files, result_name
+from .outputs import deliver, draft_files, result_name, temporary_home
 from .parameters import definitions, one_output
 from .sources import write_sources
 
@@ -59,16 +60,18 @@ class JobAlgorithm(Algorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        call = with_defaults(Call(self.job, self, parameters, context, feedback))
+        call = with_fixed_output(with_defaults(Call(self.job, self, parameters, context, feedback)))
         mapping = saved_fields(call)
         settings = [*setting_arguments(call), *field_arguments(call, mapping)]
         check_destinations(call)
         with scratch_folder() as scratch:
             result = scratch / "result" / result_name(call)
             result.parent.mkdir()
-            inputs, names = write_sources(call, scratch)
+            whole = asked_file(call, "OUTPUT")
+            home = whole.parent if whole else temporary_home()
+            inputs, names = write_sources(call, scratch, {str(result.parent.resolve()): str(home)})
             drafts = draft_files(call, scratch)
             files = [f"--{name.replace('_', '-')}={draft}" for name, draft in drafts.items()]
             names.update({str(draft): draft.name for draft in drafts.values()})
             run_engine([self.job.name, *inputs, *settings, *files, "-o", str(result)], scratch, names, feedback)
-            return {**deliver(call, result, drafts), **({"OUTPUT_FIELDS": mapping} if mapping else {})}
+            return {**deliver(call, result, drafts, home), **({"OUTPUT_FIELDS": mapping} if mapping else {})}

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
-import re
 import shutil
+import sqlite3
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from uuid import uuid4
 
 from osgeo import gdal
 from qgis.core import (
@@ -20,49 +20,21 @@ from qgis.core import (
 )
 
 from ...stormgis.disk import working_folder
+from ...stormgis.saving.contents import contents_at
+from ...stormgis.saving.publishing import keep_copy, publish
+from ...stormgis.spec.errors import InputError
 from ...stormgis.spec.fields import LAYERS
-from ...stormgis.spec.jobs import Input, Output
+from ...stormgis.spec.jobs import Output
 from ..call import Call
 from ..geopackage import attribute_fields, copy_features, open_layer, own_columns
-from ..layers import file_of
 from ..results.carried import Rows, attach_settings, read_settings, write_settings
+from ..results.companions import with_companions
 from ..results.loading import Loading
+from ..results.origin import remember
 from ..results.styling import Styles, read_styles
 from ..translation import tr
+from .destinations import asked_file
 from .parameters import sink_name
-
-
-def check_destinations(call: Call) -> None:
-    """Refuse, before any work, a file that cannot be written or that would overwrite what the run needs."""
-    taken = {
-        _input_file(call, source): tr("the input {name}").format(name=tr(source.label)) for source in call.job.inputs
-    }
-    project = call.context.project()
-    layers = project.mapLayers().values() if project is not None else ()
-    edited = {file_of(one): one.name() for one in layers if isinstance(one, QgsVectorLayer) and one.isEditable()}
-    for definition in call.algorithm.destinationParameterDefinitions():
-        path, label = asked_file(call, definition.name()), definition.description()
-        if path is None:
-            continue
-        if path in taken:
-            refusal = tr("{output}: {path} is also {other}. Choose another file.")
-            raise QgsProcessingException(refusal.format(output=label, path=path, other=taken[path]))
-        if path in edited:
-            refusal = tr("{output}: {path} is being edited, as '{layer}'. Stop editing it, or choose another file.")
-            raise QgsProcessingException(refusal.format(output=label, path=path, layer=edited[path]))
-        if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-            refusal = tr(
-                "{output}: {path} cannot be written. Choose a file in a folder that exists and that you may write to."
-            )
-            raise QgsProcessingException(refusal.format(output=label, path=path))
-        taken[path] = tr("the output {name}").format(name=label)
-
-
-def _input_file(call: Call, source: Input) -> Path | None:
-    key = source.name.upper()
-    if source.kind == "file":
-        return Path(call.text(key)).resolve() if call.text(key) else None
-    return file_of(call.layer(key))
 
 
 def result_name(call: Call) -> str:
@@ -80,18 +52,26 @@ def draft_files(call: Call, scratch: Path) -> dict[str, Path]:
     return drafts
 
 
-def deliver(call: Call, result: Path, drafts: dict[str, Path]) -> dict[str, str | None]:
-    """Fill every destination. Cancel is not heeded from here on, so that no file is left half written."""
+def deliver(call: Call, result: Path, drafts: dict[str, Path], home: Path) -> dict[str, str | None]:
+    """Fill every destination. `home` is the folder that the engine was told its files would be in.
+
+    Cancel is not heeded from here on, so that no file is left half written.
+    """
     _check_room(call, result)
     whole = asked_file(call, "OUTPUT")
     if whole:
-        _copy_folder(result.parent, whole.parent)
+        _publish(call, list(result.parent.iterdir()), whole.parent)
     outputs = {"OUTPUT": str(whole) if whole else None}
     loading, tables = Loading(call), [LAYERS[name].stored for name in call.job.layers]
     settings, styles = (read_settings(result), read_styles(result)) if tables else ([], {})
+    if tables and call.parameters.get(sink_name("pipes")):
+        places = _companion_places(call, result, home, [table for table in styles if table != "pipes"])
+        settings = with_companions(settings, places, asked_file(call, sink_name("pipes")))
     for table in tables:
         destination = outputs[sink_name(table)] = _deliver_layer(call, result, table, styles.get(table), settings)
         if destination:
+            if (temporary := _temporary_layer(call, destination)) is not None:
+                remember(temporary, styles[table].layer, loading.origin)  # in a model, it may never be loaded
             loading.expect(call.context, destination, styles[table])
     if whole and tables and not any(call.parameters.get(sink_name(table)) for table in tables):
         loading.expect_whole(call.context, whole)
@@ -116,29 +96,50 @@ def _check_room(call: Call, result: Path) -> None:
             raise QgsProcessingException(refusal.format(folder=folder))
 
 
-def asked_file(call: Call, name: str) -> Path | None:
-    """Where an output goes, unless it is skipped or goes to memory or to a database."""
-    if not call.parameters.get(name):
-        return None
-    destination = call.algorithm.parameterAsFileOutput(call.parameters, name, call.context)
-    return Path(destination).resolve() if destination and not re.match(r"\w{2,}:", destination) else None
-
-
-def _copy_folder(source: Path, target: Path) -> None:
+def _publish(call: Call, files: list[Path], target: Path) -> None:
     """Copy beside the target first, so that each file appears whole or not at all."""
     try:
         with working_folder(target) as staging:
-            for copy in [Path(shutil.copy(file, staging)) for file in source.iterdir()]:
-                copy.replace(target / copy.name)
-                for suffix in ("-wal", "-shm"):  # SQLite would replay the old file's log into the new one
-                    (target / f"{copy.name}{suffix}").unlink(missing_ok=True)
-    except OSError as error:
+            for draft in [Path(shutil.copy(file, staging)) for file in files]:
+                _say_kept(call, target / draft.name, publish(draft, target / draft.name))
+    except InputError as error:
+        raise QgsProcessingException(str(error)) from None
+    except (OSError, sqlite3.Error) as error:
         raise QgsProcessingException(
             tr(
                 "The result cannot be written to {folder}: {cause}. Close the old result where it is "
                 "open, or choose another file."
-            ).format(folder=target, cause=error.strerror)
+            ).format(folder=target, cause=getattr(error, "strerror", error))
         ) from None
+
+
+def _say_kept(call: Call, path: Path, copy: Path | None) -> None:
+    if copy:
+        warning = tr("{path} held work that is not StormGIS's, so a copy of it is kept as {copy}.")
+        call.feedback.pushWarning(warning.format(path=path, copy=copy.name))
+
+
+def _companion_places(call: Call, result: Path, home: Path, tables: list[str]) -> dict[str, tuple[Path, str]]:
+    """The file and the layer in which each of the result's layers will be: its own GeoPackage, or the whole result.
+
+    Temporary pipes have a copy of that, since the next run may overwrite the user's.
+    """
+    whole = asked_file(call, "OUTPUT")
+    if whole is None or asked_file(call, sink_name("pipes")) is None:
+        folder = home if whole is None else temporary_home()
+        folder.mkdir()
+        _publish(call, list(result.parent.iterdir()), folder)
+        whole = folder / result.name
+    apart = {table: asked_file(call, sink_name(table)) for table in tables}
+    return {
+        table: (path, "") if path and path.suffix.lower() in (".gpkg", ".shp") else (whole, table)
+        for table, path in apart.items()
+    }
+
+
+def temporary_home() -> Path:
+    """A name for a folder that lasts until QGIS is closed."""
+    return Path(QgsProcessingUtils.tempFolder()).resolve() / f"result_{uuid4().hex}"
 
 
 def _deliver_layer(call: Call, result: Path, name: str, styles: Styles | None, settings: Rows) -> str | None:
@@ -146,6 +147,9 @@ def _deliver_layer(call: Call, result: Path, name: str, styles: Styles | None, s
     if not call.parameters.get(key):
         return None
     path, layer = asked_file(call, key), open_layer(result, name)
+    if path and (contents := contents_at(path)) and contents.edited:
+        with working_folder(path.parent) as staging:
+            _say_kept(call, path, keep_copy(path, staging))
     if layer is None or styles is None:
         call.feedback.pushInfo(tr("This result has no {name} layer.").format(name=name))
         if path and path.exists():  # an earlier run's features must not pass for this one's
@@ -198,14 +202,17 @@ def _deliver_file(call: Call, file: Output, draft: Path) -> str | None:
     if isinstance(call.algorithm.parameterDefinition(key), QgsProcessingParameterRasterDestination):
         destination = str(call.algorithm.parameterAsOutputLayer(call.parameters, key, call.context))
         driver = QgsRasterFileWriter.driverForExtension(Path(destination).suffix)
-        if gdal.Translate(destination, str(draft), format=driver or "GTiff") is None:
-            refusal = tr("The {output} cannot be written to {path}. Choose a .tif file.")
-            raise QgsProcessingException(refusal.format(output=tr(file.label), path=destination))
+        with TemporaryDirectory(dir=draft.parent.parent) as folder:
+            converted = Path(folder, Path(destination).name)
+            is_refused = driver == "GPKG" and Path(destination).exists()
+            if is_refused or gdal.Translate(str(converted), str(draft), format=driver or "GTiff") is None:
+                refusal = tr("The {output} cannot be written to {path}. Choose a .tif file.")
+                raise QgsProcessingException(refusal.format(output=tr(file.label), path=destination))
+            _publish(call, list(Path(folder).iterdir()), Path(destination).resolve().parent)
         return destination
     path = asked_file(call, key)
     if path is None:
         return None
     with TemporaryDirectory(dir=draft.parent.parent) as folder:
-        shutil.copy(draft, Path(folder, path.name))
-        _copy_folder(Path(folder), path.parent)
+        _publish(call, [Path(shutil.copy(draft, Path(folder, path.name)))], path.parent)
     return str(path)

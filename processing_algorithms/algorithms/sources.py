@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRequest,
+    QgsFeatureSource,
+    QgsMapLayer,
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
@@ -26,12 +29,20 @@ from ..engine.child import stop_if_cancelled
 from ..geopackage import attribute_fields, copy_features, create_layer
 from ..layers import file_of, file_source
 from ..results.carried import settings_of, write_settings
+from ..results.companions import open_companions, saved_companions
 from ..translation import tr
 
+_EDITED = ("manholes", "nodes", "catchments", "crossings")  # the companions from which a job reads what was typed
 
-def write_sources(call: Call, scratch: Path) -> tuple[list[str], dict[str, str]]:
-    """The engine's arguments, and the name by which the user knows each temporary file."""
+
+def write_sources(call: Call, scratch: Path, folders: dict[str, str]) -> tuple[list[str], dict[str, str]]:
+    """The engine's arguments, and the name by which the user knows each temporary file.
+
+    The engine is told what each copy stands for, so that the result can say where its inputs are. `folders` has the
+    folder that its own files will be moved to.
+    """
     arguments, names, call = [], {}, _with_selection(call)
+    stand_ins = dict(folders)
     for source in call.job.inputs:
         key = source.name.upper()
         if source.kind == "file":
@@ -47,10 +58,24 @@ def write_sources(call: Call, scratch: Path) -> tuple[list[str], dict[str, str]]
         path = (_raster if source.kind == "raster" else _vector)(call, source, scratch)
         arguments.append(f"--{source.name}={path}")
         if path.startswith(str(scratch)):
-            file, bar, options = path.partition("|")
-            for form in (file, Path(file).name):
-                names[form] = names[form + bar + options] = f"'{layer.name()}'"
-    return arguments, names
+            names.update(_names_of(path, layer))
+            is_whole = source.kind != "raster" and _is_as_saved(layer, call.parameters.get(key))
+            stand_ins[path] = file_source(layer) if file_of(layer) and (is_whole or source.name == "pipes") else ""
+    pipes = call.layer("PIPES") if call.parameters.get("PIPES") else None
+    companions = saved_companions(pipes)
+    for name, layer in open_companions(pipes, call.context).items():
+        # What is saved in a file is read from there, whatever filter the map has on it.
+        if name in _EDITED and (layer.isModified() or not file_of(layer)):
+            (scratch / "beside").mkdir(exist_ok=True)
+            companions[name] = _copy(call, name, layer, layer.getFeatures(), scratch / "beside")
+            names.update(_names_of(companions[name], layer))
+    (scratch / "copies.json").write_text(json.dumps({"stand_ins": stand_ins, "companions": companions}), "utf-8")
+    return [*arguments, f"--copies={scratch / 'copies.json'}"], names
+
+
+def _names_of(copy: str, layer: QgsMapLayer) -> dict[str, str]:
+    file, bar, options = copy.partition("|")
+    return {form + end: f"'{layer.name()}'" for form in (file, Path(file).name) for end in ("", bar + options)}
 
 
 def _with_selection(call: Call) -> Call:
@@ -65,21 +90,35 @@ def _with_selection(call: Call) -> Call:
 
 def _vector(call: Call, source: Input, scratch: Path) -> str:
     """The layer's own GeoPackage, or a copy of the features, which serves selections, edits and databases."""
-    key, path = source.name.upper(), scratch / f"stormgis_{source.name}.gpkg"
+    key = source.name.upper()
     layer = call.layer(key)
     features = call.algorithm.parameterAsSource({key: call.value(key)}, key, call.context)
     if layer is None or features is None:
         raise _wrong_kind(source)
-    if _is_as_saved(layer, call.parameters.get(key)):
+    is_named = re.fullmatch(r"[^|!]+\.gpkg\|layername=[^|]+", layer.source())
+    if is_named and _is_as_saved(layer, call.parameters.get(key)):
         return file_source(layer)
-    fields = attribute_fields(features.fields(), layer)
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks  # the engine reports and keeps these
+    return _copy(call, source.name, layer, features.getFeatures(QgsFeatureRequest(), unchecked), scratch, features)
+
+
+def _copy(
+    call: Call,
+    name: str,
+    layer: QgsVectorLayer,
+    features: Iterable[QgsFeature],
+    scratch: Path,
+    like: QgsFeatureSource | None = None,
+) -> str:
+    path, like = scratch / f"stormgis_{name}.gpkg", layer if like is None else like
+    fields = attribute_fields(like.fields(), layer)
     # A selection comes in no fixed order, and generated ids follow the order. Unsaved features count down.
-    in_order = sorted(_every_feature(call, features), key=lambda one: (one.id() < 0, abs(one.id())))
+    in_order = sorted(_until_cancelled(call, features), key=lambda one: (one.id() < 0, abs(one.id())))
     _blank_pending(in_order, layer)
-    copy_features(in_order, fields, create_layer(path, source.name, fields, features), layer.name())
-    if source.name == "pipes" and (rows := settings_of(layer)):
+    copy_features(in_order, fields, create_layer(path, name, fields, like), layer.name())
+    if name == "pipes" and (rows := settings_of(layer)):
         write_settings(path, rows)
-    return f"{path}|layername={source.name}"
+    return f"{path}|layername={name}"
 
 
 def _blank_pending(features: list[QgsFeature], layer: QgsVectorLayer) -> None:
@@ -93,12 +132,11 @@ def _blank_pending(features: list[QgsFeature], layer: QgsVectorLayer) -> None:
 
 
 def _is_as_saved(layer: QgsVectorLayer, value: Any) -> bool:
-    """Whether the input is all of a named GeoPackage layer, and nothing that QGIS alone knows of."""
+    """Whether the input is all of a layer in a file, and nothing that QGIS alone knows of."""
     provider = layer.dataProvider()
     return bool(
         layer.providerType() == "ogr"
         and file_of(layer)
-        and re.fullmatch(r"[^|!]+\.gpkg\|layername=[^|]+", layer.source())
         and not isinstance(value, QgsProcessingFeatureSourceDefinition)
         and not (layer.isEditable() or layer.subsetString())
         and layer.fields().names() == provider.fields().names()
@@ -106,10 +144,8 @@ def _is_as_saved(layer: QgsVectorLayer, value: Any) -> bool:
     )
 
 
-def _every_feature(call: Call, source: QgsProcessingFeatureSource) -> Iterator[QgsFeature]:
-    """Invalid geometries too: the engine reports them, and keeps them in its result."""
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+def _until_cancelled(call: Call, features: Iterable[QgsFeature]) -> Iterator[QgsFeature]:
+    for feature in features:
         stop_if_cancelled(call.feedback)
         yield feature
 

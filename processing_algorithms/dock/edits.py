@@ -17,12 +17,16 @@ SIZES, DEEPEST, FARTHEST = (0.01, 30.0), 100.0, 9000.0
 
 
 def enter(layer: QgsVectorLayer, pipe: Pipe, name: str, entry: str, units: Units) -> None:
-    """Set a size or an invert, and lock the pipe. A blank leaves that one value to the design."""
+    """Set a size or an invert. A blank leaves that one value to the design.
+
+    A design keeps what is typed over its own values. Any other pipe is locked, or a design would replace it.
+    """
     value = parsed(entry)
     if entry.strip() and (fault := _fault(pipe, name, value, units)):
         message = tr("Pipe {pipe}: '{entry}' was not accepted. {fault}")
         raise QgsProcessingException(message.format(pipe=pipe.word("id"), entry=entry.strip(), fault=fault))
-    _change(layer, pipe, {name: NULL if isnan(value) else value, "locked": True}, tr("Change pipe {pipe}"))
+    locking = {} if pipe.word("governs") else {"locked": True}
+    _change(layer, pipe, {name: NULL if isnan(value) else value, **locking}, tr("Change pipe {pipe}"))
 
 
 def lock(layer: QgsVectorLayer, pipe: Pipe, is_locked: bool) -> None:

@@ -17,8 +17,8 @@ from .result import Result
 from .values import text
 
 _REPEATED = ("design", "design_sanitary", "analyze")
-# A result holds all of these, in its pipes and manholes and under our own field names.
-_NETWORK = ("pipes", "manholes", "inlets", "outfalls")
+# A result holds all of these, under our own field names.
+_NETWORK = ("pipes", "manholes", "inlets", "outfalls", "catchments")
 _NETWORK_ROLES = {*(field.name for field in PIPES), "rim", "invert", "tailwater"} - {"id"}
 
 

@@ -37,6 +37,11 @@ class Node(Row):
     floor: float = nan
     crown: float = nan
 
+    @property
+    def has_energy_only(self) -> bool:
+        """Whether its `hgl` is its EGL, as under HEC-22, which takes that as the water level in a structure."""
+        return abs(self["hgl"] - self["egl"]) < 1e-6 and self.word("kind") != "outfall"
+
 
 @dataclass
 class Pipe(Row):
@@ -94,7 +99,8 @@ class Pipe(Row):
         }
         for kind in ("hgl", "egl"):
             inside = [(0.0, self[f"{kind}_up"]), (1.0, self[f"{kind}_dn"])]
-            steps = [(0.0, self.up[kind]), *inside, (1.0, self.dn[kind])]
+            up, dn = (nan if kind == "hgl" and node.has_energy_only else node[kind] for node in (self.up, self.dn))
+            steps = [(0.0, up), *inside, (1.0, dn)]
             is_whole = not isnan(inside[0][1] + inside[1][1])
             straight[kind] = [vertex for vertex in steps if not isnan(vertex[1])] if is_whole else inside
         return {

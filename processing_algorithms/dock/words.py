@@ -88,6 +88,8 @@ def of_pipe(pipe: Pipe, station: float, section: Section) -> Readout:
 
 def of_node(node: Node, section: Section) -> Readout:
     names = {"rim": tr("Rim"), "egl": tr("EGL"), "hgl": tr("HGL"), "freeboard": tr("Freeboard")}
+    if node.has_energy_only:
+        names = {"rim": names["rim"], "egl": tr("EGL, taken as the water level"), "freeboard": names["freeboard"]}
     levels = [(tr("Station"), node.station), *((name, node[key]) for key, name in names.items())]
     return node.word("id"), _levels(section, [*levels, (tr("Invert"), node.floor)]), node
 

@@ -97,6 +97,9 @@ class Changes:
                 if is_filled and key in theirs:
                     record[key] = mark if target.field.kind == "text" else as_number(mark)
                     filled.add(column)
+            record.pop(f"{name}_typed", None)
+            if _was_typed(cell(pair.result, name), theirs, name):
+                record[f"{name}_typed"] = 1
         if self.units is None or record == old:
             return {}
         holder: QgsField = self.layer.fields().at(self.layer.fields().lookupField("derived"))
@@ -137,6 +140,12 @@ class Changes:
 
 def _is_two_ended(name: str) -> bool:
     return name in _TWO_ENDED or name.endswith(("_up", "_dn"))
+
+
+def _was_typed(value: Any, record: dict[str, Any], name: str) -> bool:
+    """Whether a size or an invert was typed over a design's, before the run or since. A design keeps such a one."""
+    is_edited = name in record and not _is_as_recorded(value, record[name])
+    return f"{name}_typed" in record or (is_edited and name in (*LAID, "width", "invert"))
 
 
 def _is_as_recorded(value: Any, recorded: Any) -> bool:

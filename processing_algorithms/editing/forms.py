@@ -54,7 +54,7 @@ def sections(kind: str, system: str) -> dict[str, list[Field]]:
     names = {
         "pipes": {
             tr("Pipe"): "id material n",
-            tr("Size and levels: design sets them, unless locked"): "diameter invert_up invert_dn locked",
+            tr("Size and inverts: design sets them, unless kept or locked"): "diameter invert_up invert_dn keep locked",
             tr("Section: one round pipe where empty"): "shape width side_slope barrels",
             tr("From the drawing where empty"): "from_id to_id length",
         },

@@ -23,6 +23,7 @@ from ..accepted import accepted
 from ..call import Call
 from ..geopackage import open_layer
 from ..translation import tr
+from .companions import open_companions
 from .layer_tree import JOB_KEY, LAYER_KEY, add_group
 from .origin import describe, remember
 from .styling import Styles, read_styles
@@ -78,7 +79,9 @@ class Loading:
             call.feedback.inherits("QgsProcessingMultiStepFeedback") or call.context.layersToLoadOnCompletion()
         )
         read = (call.layer(source.name.upper()) for source in call.job.inputs if source.kind != "file")
-        self.inputs = {layer.id() for layer in read if layer is not None}
+        beside = open_companions(call.layer("PIPES"), call.context) if call.parameters.get("PIPES") else {}
+        structures = (beside.get(name) for name in ("manholes", "nodes"))
+        self.inputs = {layer.id() for layer in (*read, *structures) if layer is not None}
         self.origin = describe(call)
         self.expected = 0
         self.arrived: dict[str, QgsMapLayer] = {}

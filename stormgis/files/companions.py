@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import sqlite3
 from pathlib import Path
 
 from ..request import Request
+from ..saving.contents import layers_beside
 from ..spec.fields import LAYERS
 from .carried import Carried
-from .datasets import read_only
 from .layers import split_source
 from .locations import read_locations
 
@@ -27,21 +26,17 @@ def companions_of(request: Request, carried: Carried) -> dict[str, str]:
         return {}
     path, options = split_source(given)
     found = {}
-    folder = Path(path).resolve().parent
     for name, location in read_locations(carried.held.get("companions")).items():
-        for candidate in location.candidates(folder)[:1]:
+        for candidate in location.candidates(folder_of(request))[:1]:
             found[name] = location.source(candidate)
-    found |= _in_same_file(path, options.get("layername", "pipes"))
+    found |= {name: f"{path}|layername={name}" for name in layers_beside(Path(path), options.get("layername", "pipes"))}
     return {name: source for name, source in {**found, **request.companions}.items() if name in _NAMES}
 
 
-def _in_same_file(path: str, pipes: str) -> dict[str, str]:
-    """Only StormGIS gives pipes the field `derived`."""
-    try:
-        with read_only(path) as database:
-            if not database.execute("SELECT 1 FROM pragma_table_info(?) WHERE name = 'derived'", (pipes,)).fetchone():
-                return {}
-            names = database.execute("SELECT table_name FROM gpkg_contents").fetchall()
-    except (sqlite3.Error, OSError, ValueError):
-        return {}
-    return {name: f"{path}|layername={name}" for (name,) in names}
+def folder_of(request: Request) -> Path | None:
+    """The folder that the pipes are saved in, if they are."""
+    given = request.inputs.get("pipes", request.inputs.get("network"))
+    if not isinstance(given, (str, os.PathLike)):
+        return None
+    path = split_source(request.stand_ins.get(os.fspath(given), given))[0]
+    return Path(path).resolve().parent if path else None

@@ -7,8 +7,9 @@ import os
 from collections.abc import Collection, Mapping, Sequence
 
 from ..spec.errors import InputError, suggestion
+from ..spec.settings import SETTINGS
 from .layers import Source
-from .matching import ROLES, Match, units_of
+from .matching import LAYER_OF, ROLES, WATER_LAYER_OF, Match, units_of
 from .notation import spelled
 from .text import decode, read_bytes
 from .toml import parse_toml
@@ -74,6 +75,22 @@ def with_saved(path: str | os.PathLike[str] | None, fields: Mapping[str, str]) -
             raise InputError(f"In the field mapping {path}, {key} is not a column's name. Put the name in quotes.")
     overridden = {_SHORT.get(key.lower(), key.lower()) for key in fields}
     return {key: column for key, column in saved.items() if key.rpartition(".")[2] not in overridden} | dict(fields)
+
+
+def is_mapping(path: str | os.PathLike[str]) -> bool:
+    """Whether a file chooses columns for fields, and does nothing else. A standard does not."""
+    try:
+        saved = with_saved(path, {})
+    except InputError:
+        return False
+    roles = {role for layer in ROLES.values() for role in layer} | set(_SHORT)
+    parts = [key.lower().rpartition(".") for key in saved]
+    inputs = {*LAYER_OF, *WATER_LAYER_OF}
+    # A standard may hold nothing but `material` or the like, which is both a setting and a field.
+    return all(
+        layer == "utilities" or (role in roles and (layer in inputs if layer else role not in SETTINGS))
+        for layer, _, role in parts
+    )
 
 
 def as_toml(mapping: Mapping[str, Mapping[str, str]]) -> str:

@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import sqlite3
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 import pyogrio
 
 from ..disk import ran_out_of_room, working_folder
+from ..saving.contents import contents_at
+from ..saving.documents import seal
+from ..saving.merging import check_names
+from ..saving.publishing import KEPT, publish
 from ..spec.errors import InputError
 from ..spec.jobs import RESULT, Output
 from .datasets import check_name
+from .mapping import is_mapping
 
-_WAIT = 3  # seconds, for another program to finish with the file
-_BUSY = (5, 6)  # SQLITE_BUSY and SQLITE_LOCKED
+log = logging.getLogger("stormgis")
 
 
-def check_output(path: Path, inputs: Iterable[str], output: Output = RESULT) -> None:
-    """Refuse before the work is done, not after."""
+def check_output(path: Path, inputs: Iterable[str], output: Output = RESULT, layers: Iterable[str] = ()) -> None:
+    """Refuse before the work is done, not after. `layers` are the names that a result is sure to take."""
     check_name(str(path))
     try:
         if path.suffix.lower() not in output.suffixes or path.is_dir():
@@ -33,7 +38,9 @@ def check_output(path: Path, inputs: Iterable[str], output: Output = RESULT) -> 
             raise InputError(f"The output {path} is also an input, and inputs are never changed. Choose another name.")
         with tempfile.TemporaryFile(dir=path.parent):
             pass
-    except OSError as error:
+        if output is RESULT and (contents := contents_at(path)):
+            check_names(path, contents, layers)
+    except (OSError, sqlite3.Error) as error:
         raise _unwritable(path, error) from None
 
 
@@ -42,6 +49,10 @@ def check_mapping_output(path: Path) -> None:
     if path.suffix.lower() != ".toml":
         raise InputError(f"The field mapping {path} must be a TOML file. Give a file name that ends in .toml.")
     try:
+        if path.exists() and not is_mapping(path):
+            raise InputError(
+                f"{path} exists and is no field mapping, so saving one there would destroy it. Choose another name."
+            )
         with tempfile.TemporaryFile(dir=path.parent):
             pass
     except OSError as error:
@@ -58,37 +69,20 @@ def _unwritable(path: Path, error: Exception | str) -> InputError:
 
 @contextmanager
 def staged(path: Path) -> Iterator[Path]:
-    """A place to write a file, which takes its real name only once it is complete."""
+    """A place to write a file, which takes its real name only once it is complete, and costs the user no work."""
     try:
         with working_folder(path.parent) as folder:
             draft = folder / f"draft{path.suffix.lower()}"
             try:
                 yield draft
+                seal(draft)
                 with draft.open("r+b") as file:
                     os.fsync(file.fileno())  # a network drive may say only now that it is full
-                _publish(draft, path)
+                if copy := publish(draft, path):
+                    log.warning("%s", KEPT.format(path=path, copy=copy.name))
             except Exception as error:  # each library has a way of its own to fail on a full disk
                 if not isinstance(error, InputError) and ran_out_of_room(folder, str(error)):
                     raise _unwritable(path, "No space left on the disk") from None
                 raise
     except (OSError, sqlite3.Error, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise _unwritable(path, error) from None
-
-
-def _publish(draft: Path, path: Path) -> None:
-    # SQLite would apply the journal of an open file to a new one of the same name, and so corrupt it.
-    if not any(Path(f"{path}-{journal}").exists() for journal in ("wal", "journal")):
-        try:
-            draft.replace(path)
-            return
-        except PermissionError:  # Windows, with the file open
-            if path.suffix.lower() != ".gpkg":
-                raise
-
-    def give_up_if_busy(status: int, remaining: int, pages: int) -> None:
-        if status in _BUSY:
-            raise sqlite3.OperationalError("another program is editing it")
-
-    with closing(sqlite3.connect(draft)) as new, closing(sqlite3.connect(path, timeout=_WAIT)) as old:
-        new.backup(old, progress=give_up_if_busy)
-        old.execute("PRAGMA wal_checkpoint")

@@ -41,7 +41,7 @@ def mass_chart(hours: Array, drawn: Array, pumped: Array, units: Units, form: st
             plot.yaxis.set_major_formatter("{x:,.10g}")
             plot.grid(color=MIST)
             plot.spines[["top", "right"]].set_visible(False)
-        figure.savefig(image := io.BytesIO(), format=form, dpi=130)
+        figure.savefig(image := io.BytesIO(), format=form, dpi=130, metadata={"Creator": "StormGIS"})
     return image.getvalue()
 
 

@@ -34,7 +34,7 @@ def pump_chart(stations: Sequence[Station], units: Units, best_range: tuple[floa
             _draw(panel, station, units, best_range)
         if not stations:
             figure.text(0.5, 0.5, "No station was solved. See the issues.", ha="center")
-        figure.savefig(image := io.BytesIO(), format=form, dpi=130)
+        figure.savefig(image := io.BytesIO(), format=form, dpi=130, metadata={"Creator": "StormGIS"})
     return image.getvalue()
 
 

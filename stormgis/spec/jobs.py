@@ -113,6 +113,11 @@ class Job:
         return f"{self.name}_" if iskeyword(self.name) else self.name
 
     @property
+    def certain_layers(self) -> tuple[str, ...]:
+        """Those of its layers that every run writes."""
+        return tuple(name for name in self.layers if name in ("pipes", "mains", "issues"))
+
+    @property
     def model(self) -> Input | None:
         """The file that is given in place of a network, for a job that reads no layers."""
         return self.inputs[0] if self.inputs and all(given.kind == "file" for given in self.inputs) else None
@@ -207,7 +212,8 @@ JOBS = {job.name: job for job in (
         _showing("system return_period idf_formula max_spacing max_depth", *DATA, *LAYOUT, *_RAIN, *RUNOFF, *FRICTION,
                  *CRITERIA, *SIZING, *COST, *SEWAGE, SETTINGS["density"], SETTINGS["lift_stations"]), _BASIC),
     Job("check", "Check network data", "prepare",
-        "Connects and orients the network, and lists what is wrong with the data, without computing a flow.",
+        "Connects and orients the network, and lists what is wrong with the data, without computing a flow. "
+        "A result that was analyzed keeps its flows and checks.",
         _NETWORK, DATA, _BASIC),
     Job("levels", "Levels from a DEM", "prepare",
         "Takes rims and the ground along each pipe from the DEM, and gives lengths, slopes and cover.",

@@ -242,14 +242,14 @@ class TestALaterJob:
         assert of(result, "area") == approx(of(first, "area"))
         assert of(result, "runoff_c") == approx([0.25] * 3)
         assert of(result, "inlet_time") == approx(of(first, "inlet_time"))
-        assert ("kept_catchments" in set(result.issues.code)) == (inputs == "dem")
+        assert ("kept_catchments" in set(result.issues.code)) == ("streets" not in inputs)  # the DEM is found again
 
-    def test_does_not_keep_the_c_of_a_catchment_that_changed(self, first, dem):
+    def test_says_that_the_c_of_a_catchment_that_changed_is_stale(self, first, dem):
         frames = again(first, "catchments")
         frames["catchments"]["made_with"] = "land_use"
         result = stormgis.catchments(**frames, dem=dem)
-        assert of(result, "runoff_c")[0] == 0.6
-        assert "assumed_c" in set(result.issues.code)
+        assert of(result, "runoff_c")[0] == approx(0.25)
+        assert "stale_c" in result.manholes["flags"][0] and result.manholes.status[0] != "ok"
 
     def test_drops_computed_times_with_their_method(self, first):
         assert of(stormgis.catchments(first.path, time_method="none"), "inlet_time") == [5, 5, 5]

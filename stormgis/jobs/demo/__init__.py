@@ -12,6 +12,7 @@ import rasterio
 
 from ...files.choices import Choices
 from ...files.geopackage import write_layers
+from ...files.locations import lasting_folder
 from ...files.output import check_output, staged
 from ...request import Request, Result
 from ...spec.errors import InputError
@@ -35,14 +36,16 @@ def run(request: Request) -> Result:
         raise InputError("The demo generates its own town, and takes no network. Name its result with `output`.")
     output = request.output
     if output:
-        check_output(output, ())
+        check_output(output, (), layers=("pipes", "issues"))
     choices = Choices(request.settings, request.standard, None)
     system = choices.plain("system")
     names = {"network": "town.gpkg", "dem": "dem.tif"}
     names |= {"idf": "idf.csv"} if system in ("storm", "combined") else {}
     names |= {"loads": "buildings.gpkg"} if system != "storm" else {}
     with tempfile.TemporaryDirectory() as folder:
-        files = {role: Path(folder) / name for role, name in names.items()}
+        files = {role: Path(folder) / (f"{output.stem}_{name}" if output else name) for role, name in names.items()}
+        home = lasting_folder(output.parent, request.stand_ins) if output else None
+        request = replace(request, stand_ins={**request.stand_ins, str(Path(folder).resolve()): str(home or "")})
         us = str(request.settings.get("units")).lower() == "us"
         _generate(files, Units.of("us" if us else "si", choices.plain("flow_unit"), system), system)
         inputs = {role: path for role, path in files.items() if role != "idf" or "idf_formula" not in request.settings}
@@ -55,7 +58,7 @@ def run(request: Request) -> Result:
                 result = _design_and_check(job)
         if output:
             for path in files.values():
-                with staged(output.with_name(f"{output.stem}_{path.name}")) as draft:
+                with staged(output.with_name(path.name)) as draft:
                     shutil.copyfile(path, draft)
             log.info("Open %s in QGIS. Its DEM is %s_dem.tif.", output, output.stem)
     return result

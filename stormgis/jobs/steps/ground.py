@@ -122,7 +122,7 @@ def _report_crossed(job: Run, pipes: Table) -> None:
         moved = held.find_lines(line_marks(pipes.geometry))[0] < 0
         stale = moved if "crossings" in job.companions else np.ones(len(pipes), bool)
         job.findings.add("stale_crossings", pipes, stale)
-        job.findings.not_checked("utility_clash", pipes, stale)
+        job.findings.not_checked("utility_clash", pipes, stale, explained=True)
 
 
 def _adopt_older(job: Run, network: Network) -> None:
@@ -131,7 +131,7 @@ def _adopt_older(job: Run, network: Network) -> None:
     is_routed = "inputs" not in job.carried.held and (job.tables["catchments"].source == "dem").any()
     if not (is_routed or nodes.is_filled("rim").any() or _drew_ground(job)):
         return
-    stayed = ~_moved_by_lengths(job, network)
+    stayed = ~_moved_by_lengths(job, network) | _ends_its_path(job, nodes)
     level = np.where(nodes.is_filled("rim"), nodes.rim, np.nan)[stayed]
     job.hold("rims", Places(point_marks(nodes.x, nodes.y)[stayed], {"level": level}).stored(job.plane))
     if "inlets" not in job.carried.held:
@@ -159,12 +159,21 @@ def _moved_by_lengths(job: Run, network: Network) -> Array:
     return np.asarray((changed > 0) & (same == 0))
 
 
+def _ends_its_path(job: Run, nodes: Table) -> Array:
+    """The structures that stand where an older result's flow path leads to them."""
+    if "flow_paths" not in job.companions:
+        return np.zeros(len(nodes), bool)
+    paths = read_layer(job.companions["flow_paths"], "flow_paths", "line")
+    ends = line_marks(job.plane.shapes_from(paths.crs or job.crs, paths.shapes))[:, -1:]
+    return np.asarray(Places(ends, {}).find(point_marks(nodes.x, nodes.y)) >= 0)
+
+
 def unchecked(job: Run, criteria: tuple[str, ...], table: Table, where: Array) -> None:
     """These criteria rest on a stale value here, if the job checks them."""
     offered = {setting.name for setting in job.request.job.settings}
     for name in criteria:
         if name in offered and job.settings.values.get(name) is not None:
-            job.findings.not_checked(name, table, where)
+            job.findings.not_checked(name, table, where, explained=True)
 
 
 def report_stale_load(job: SewerRun, code: str, stale: Array, **values: Any) -> None:
@@ -175,5 +184,5 @@ def report_stale_load(job: SewerRun, code: str, stale: Array, **values: Any) -> 
     job.findings.add(code, nodes, stale, **values)
     below = reachable(pipes.up, pipes.dn, mask_of(nodes.drains_to[stale & (nodes.drains_to >= 0)], len(nodes)))
     if "manning_n" in {setting.name for setting in job.request.job.settings}:  # the job computes flows in pipes
-        job.findings.not_checked("capacity", pipes, below[pipes.up])
-        job.findings.not_checked("flooding", nodes, below & ~job.network.is_outfall)
+        job.findings.not_checked("capacity", pipes, below[pipes.up], explained=True)
+        job.findings.not_checked("flooding", nodes, below & ~job.network.is_outfall, explained=True)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import logging
-import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ...files.companions import folder_of
 from ...files.layers import split_source
 from ...files.local import fingerprint
 from ...files.locations import Location, lasting_folder, locate, read_locations, stored_locations
@@ -43,7 +43,7 @@ def recall(request: Request, stored: Any, unwanted: Collection[str]) -> Recalled
     """Look for the inputs that an earlier result was made from, and that are not given again."""
     forgotten = {role for role in RECALLED if _is_none(request.inputs.get(role))}
     locations = {role: one for role, one in read_locations(stored).items() if role not in forgotten}
-    recalled = Recalled(locations, _folder_of(request), forgotten=forgotten)
+    recalled = Recalled(locations, folder_of(request), forgotten=forgotten)
     for role in (role for role in RECALLED if role in locations and role not in (*request.inputs, *unwanted)):
         location = locations[role]
         candidates = location.candidates(recalled.folder)
@@ -63,14 +63,6 @@ def recall(request: Request, stored: Any, unwanted: Collection[str]) -> Recalled
 
 def _is_none(given: Any) -> bool:
     return isinstance(given, str) and given.strip().lower() == NO_INPUT
-
-
-def _folder_of(request: Request) -> Path | None:
-    given = request.inputs.get("pipes", request.inputs.get("network"))
-    if not isinstance(given, (str, os.PathLike)):
-        return None
-    path = split_source(request.stand_ins.get(os.fspath(given), given))[0]
-    return Path(path).resolve().parent if path else None
 
 
 def with_recalled(request: Request, recalled: Recalled, companions: Mapping[str, str]) -> Request:

@@ -83,7 +83,8 @@ class Run(ExitStack, ABC):
         self.texts: dict[str, str] = {}  # further files to write, by the name of the output
         paths = paths_of(request)
         if request.output:
-            check_output(request.output, paths.values(), request.job.output)
+            names = [LAYERS[name].stored for name in request.job.certain_layers]
+            check_output(request.output, paths.values(), request.job.output, names)
         for file in request.job.files:
             if file.name in request.files:
                 check_output(request.files[file.name], paths.values(), file)

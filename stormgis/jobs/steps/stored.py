@@ -15,10 +15,11 @@ import pyogrio
 
 from ...files.carried import Carried, read_carried
 from ...files.choices import Choices
+from ...files.companions import companions_of
 from ...files.layers import read_layer, split_source
 from ...request import Request
+from ...saving.contents import layers_beside
 from ...spec.errors import InputError
-from ...spec.fields import LAYERS
 from ...spec.jobs import JOBS
 from ...spec.resolved import Settings
 from .analyze import analyze_network
@@ -51,15 +52,21 @@ def stored_result(request: Request, takes_water: bool = False) -> Stored:
     if is_water(carried) and not takes_water:
         raise water_refused(request.job)
     points = "nodes" if is_water(carried) else "manholes"
+    companions = companions_of(request, carried) if carried.sheet else {}
+    if points in companions and not {points, "network", "inlets", "outfalls"} & set(request.inputs):
+        given[points] = companions[points]
+        paths[points] = split_source(given[points])[0]
+        request = replace(request, inputs={**request.inputs, points: given[points]})
+    beside = {name: source for name, source in companions.items() if name != points}
     whole = all(role in paths and split_source(given[role])[1] in ({}, {"layername": role}) for role in given)
     fresh = ({"inlets", "outfalls", "dem", "idf", "manholes", "nodes"} - {points}) & set(request.inputs)
     if carried.sheet and whole and not fresh:
         if set(paths.values()) == {path}:
-            return _read(path, name, carried, request)
+            return _read(path, name, carried, request, beside)
         if set(paths) == {"pipes", points}:  # each in a file of its own, as QGIS's temporary layers are
             apart = input_layer(request, points, "point")
             if {"derived", "status"} <= set(apart):
-                return _read(path, name, carried, request, **{points: apart})
+                return _read(path, name, carried, request, beside, **{points: apart})
     if is_water(carried) or "nodes" in given:
         raise water_refused(request.job)
     log.info("The input is not a whole result and nothing else, so it is analysed first.")
@@ -68,7 +75,8 @@ def stored_result(request: Request, takes_water: bool = False) -> Stored:
         job = replace(JOBS["analyze"], name=request.job.name)  # so that a refusal names the job that was asked for
         with SewerRun(replace(request, job=job, output=result, files={})) as analysis:
             analysis.finish(analyze_network(analysis)[1])
-        return _read(str(result), name, read_carried(str(result)), request)
+        written = {layer: f"{result}|layername={layer}" for layer in layers_beside(result, "pipes")}
+        return _read(str(result), name, read_carried(str(result)), request, written)
 
 
 def input_layer(request: Request, role: str, kind: str) -> gpd.GeoDataFrame:
@@ -76,8 +84,15 @@ def input_layer(request: Request, role: str, kind: str) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(source.attributes, geometry=source.shapes, crs=source.crs)
 
 
-def _read(path: str, name: str, carried: Carried, request: Request, **apart: pd.DataFrame) -> Stored:
-    layers = {str(n): pyogrio.read_dataframe(path, layer=n) for n, _ in pyogrio.list_layers(path) if n in LAYERS}
+def _read(
+    path: str, name: str, carried: Carried, request: Request, beside: Mapping[str, str], **apart: pd.DataFrame
+) -> Stored:
+    """The network in the file, and the layers `beside` it, by their sources."""
+    network = (str(n) for n, _ in pyogrio.list_layers(path) if n in ("pipes", "manholes", "nodes"))
+    layers = {}
+    for layer, source in {**beside, **{n: f"{path}|layername={n}" for n in network}}.items():
+        file, options = split_source(source)
+        layers[layer] = pyogrio.read_dataframe(file, layer=options.get("layername"))
     layers.update(apart)
     for needed in ("pipes", "nodes" if is_water(carried) else "manholes"):
         if needed not in layers:

@@ -50,7 +50,7 @@ class StreetGround:
         held = read_places(job.carried.held.get("ponds"), job.plane, [*names, "least_depth"])
         is_short = held is None or least_depth < held.values["least_depth"][0] * (1 - 1e-9)
         job.findings.add("no_pond_search", nodes, (self.sag | job.network.is_outfall) & is_short)
-        job.findings.not_checked("trapped", nodes, self.sag & is_short)
+        job.findings.not_checked("trapped", nodes, self.sag & is_short, explained=True)
         if held is None:
             return no_ponds()
         values = {name: held.values[name][held.values["depth"] >= least_depth * (1 - 1e-9)] for name in names}
@@ -111,4 +111,4 @@ def _report_moved(job: SewerRun, moved: Array, lacking: list[str]) -> None:
     stale = moved & ~np.isnan(nodes.x) & (nodes.is_filled("long_slope") | nodes.is_filled("bypass_to"))
     inputs = " and ".join("the DEM" if role == "dem" else f"`{role}`" for role in lacking)
     job.findings.add("stale_street", nodes, stale, inputs=inputs)
-    job.findings.not_checked("max_spread", nodes, stale & (nodes.kind == "inlet"))
+    job.findings.not_checked("max_spread", nodes, stale & (nodes.kind == "inlet"), explained=True)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import os
-
 import numpy as np
 
 from ...analysis.conduits import material_named
 from ...arrays import Array, mask_of
 from ...files.epanet import resized
-from ...files.pump_curves import Curves, key, read_curves
+from ...files.pump_curves import Curves, key
 from ...files.water import text_of
 from ...network.table import known
 from ...pressure.cases import Cases, peaked
@@ -21,6 +19,7 @@ from ...pressure.sizing import Sizer
 from ...pressure.solver import ROUGHNESS, Solver
 from ...request import Request, Result
 from ...spec.errors import InputError, suggestion
+from ..steps.curves import curves_of
 from ..steps.run import progress
 from .demand import find_demands, fire_flows, storage
 from .water_run import WaterRun
@@ -82,8 +81,7 @@ def _find_roughness(job: WaterRun) -> None:
 
 def _find_curves(job: WaterRun) -> None:
     """A pump that names a curve gets its points, so that the result needs the file no more."""
-    path = job.request.inputs.get("curves")
-    curves = read_curves(os.fspath(path), job.settings.units) if path else None
+    curves = curves_of(job)
     for table in (job.mains.pipes, job.mains.nodes):
         named = (table.kind == "pump") & ~table.is_given("curve") & np.isnan(table.hyd_power) & bool(curves)
         if curves:

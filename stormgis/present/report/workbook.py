@@ -26,6 +26,7 @@ def write_workbook(report: Report, path: Path) -> None:
     from openpyxl import Workbook
 
     book = Workbook()
+    book.properties.creator = "StormGIS"
     book.remove(book.active)
     sections = [s for s in report.sections if s.columns or s.notes]
     bodies = {}
