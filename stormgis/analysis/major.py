@@ -17,6 +17,7 @@ from ..spec.resolved import Settings
 from .bypass import Streets
 from .flows import Case, Routing, Runoff
 from .grade import Grade
+from .pumped import fixed_rate
 from .solve import Solution, State
 from .stream import Stream, System
 
@@ -76,7 +77,7 @@ class Dual:
         network, size = system.network, len(runoff)
         self.system, self._streets, self._runoff = system, streets, runoff
         pipes, nodes, every = network.pipes, network.nodes, np.arange(size)
-        self._pump_rate = np.where(network.is_pump & nodes.is_given("pump_rate"), nodes.pump_rate, np.nan)
+        self._pump_rate = np.where(network.is_pump, fixed_rate(network), np.nan)
         conduit, unit = system.conduit, np.ones(len(pipes))
         friction = conduit.friction_slope(unit, conduit.rise) * pipes.length
         self.resistance = friction + velocity_head(1 / conduit.full.area)
