@@ -32,7 +32,7 @@ class Limits:
         limit: Array | float,
         quiet: Array | bool = False,
         *,
-        applies: Array | bool | None = None,
+        applies: Array | bool,
         **values: Any,
     ) -> None:
         """Report each value that is under its minimum."""
@@ -47,7 +47,7 @@ class Limits:
         limit: Array | float,
         quiet: Array | bool = False,
         *,
-        applies: Array | bool | None = None,
+        applies: Array | bool,
         **values: Any,
     ) -> None:
         """Report each value that is over its maximum."""
@@ -55,11 +55,8 @@ class Limits:
         self._record(code, broken, quiet, applies, {"value": value, "limit": limit, **values})
 
     def _record(
-        self, code: str, broken: Array, quiet: Array | bool, applies: Array | bool | None, values: dict[str, Any]
+        self, code: str, broken: Array, quiet: Array | bool, applies: Array | bool, values: dict[str, Any]
     ) -> None:
-        if applies is None:
-            self._findings.add(code, self._table, broken, quiet, **values)
-            return
         applies = applies & ~np.isinf(values["limit"])
         self._findings.add(code, self._table, broken & applies, quiet, **values)
         unknown = np.isnan(values["value"]) | np.isnan(values["limit"])

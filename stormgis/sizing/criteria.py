@@ -10,7 +10,7 @@ from ..arrays import Array, greatest, leader, least, mask_of, stepped, total
 from ..network.findings import Findings
 from ..network.limits import SLACK, Limits
 from ..network.model import Network
-from ..network.table import Table
+from ..network.table import Table, withheld
 from ..spec.resolved import Settings
 from .daylight import check_outlets, minimum_cover
 from .drops import required_drop
@@ -133,6 +133,7 @@ def check_pipes(network: Network, settings: Settings, findings: Findings) -> Non
         return np.where(np.isnan(pipes.diameter) & (len(steps) > 1), np.nan, stepped(steps, conduit.rise))
 
     limits.under("min_diameter", _bores(pipes), settings.min_diameter, applies=buried)
+    limits.under("min_force_main", pipes.diameter, settings.min_force_main, applies=network.pumped)
     limits.over("max_spacing", pipes.length, by_size(settings.max_spacing), applies=buried)
 
     flow, uphill, flat = np.abs(pipes.q_design), pipes.slope <= 0, pipes.slope < settings.min_slope
@@ -171,6 +172,9 @@ def required_freeboard(network: Network, settings: Settings) -> Array:
 def check_water(network: Network, settings: Settings, findings: Findings) -> None:
     """Flooding and freeboard. Nothing passes without a water elevation, even where it has no limit."""
     nodes, pipes, needed = network.nodes, network.pipes, required_freeboard(network, settings)
+    wet_well = network.is_pump & np.isnan(nodes.hgl) & ~withheld(nodes)  # its pumps hold its water
+    nodes.hgl = np.where(wet_well, np.fmax(nodes.level_on, nodes.level_off), nodes.hgl)
+    nodes.freeboard = nodes.rim - nodes.hgl
     has_limit, is_dry = ~np.isnan(needed), nodes.hgl <= nodes.invert + SLACK
     floods = has_limit & ~is_dry & (nodes.freeboard < -SLACK)
     findings.add("flooding", nodes, floods, value=-nodes.freeboard)

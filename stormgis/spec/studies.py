@@ -99,7 +99,7 @@ LARGE_STORM = Study(
 PUMPS = Study(
     "pumps", "pump", "pumps and force mains", "duty_points",
     findings=(*_codes(pumps.PUMPS), "min_main_velocity", "max_main_velocity"),
-    basis={"mains": ("id", "length", "diameter"), "stations": ("id", "pump_rate", "level_off", "level_on")},
+    basis={"mains": ("id", "length", "diameter"), "stations": ("id", "duty_flow", "level_off", "level_on")},
     settings=(*_names(PUMP), "min_main_velocity", "max_main_velocity", "min_cover"),
     fields={"manholes": ("q_pump", "tdh", "static_min", "static_max", "efficiency", "power", "npsh_a", "npsh_r",
                          "well_vol"),

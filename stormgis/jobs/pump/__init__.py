@@ -18,7 +18,7 @@ from ...files.standards import read_standard
 from ...hydraulics.pumps import Main, Pump
 from ...network.force_mains import build_force_mains
 from ...network.ground import Ground
-from ...network.limits import SLACK
+from ...network.limits import SLACK, Limits
 from ...network.model import Network
 from ...network.table import Table
 from ...present.charts import require_matplotlib
@@ -30,6 +30,7 @@ from ..steps.curves import curves_of
 from ..steps.run import progress
 from ..steps.sewer_run import SewerRun
 from .results import record, report_unsolved_mains
+from .sewers import finish_with_sewers
 
 log = logging.getLogger("stormgis")
 
@@ -66,19 +67,25 @@ def run(request: Request) -> Result:
         resized = np.abs(size - earlier_size) > SLACK
         job.findings.add("main_resized", network.pipes, resized, old=earlier_size, new=size)
         _keep_duty(job, has_curves=curves is not None)
-        straight = np.full((len(network.pipes), 2), np.nan)
-        surface = Surface(straight, straight, straight, invert=laid)
-        if not len(network.pipes):
-            job.settings = settings.but(profiles=False)
+        Limits(network.pipes, job.findings).under("min_force_main", size, settings.min_force_main, applies=size > 0)
         if not chart:
-            return job.finish(surface)
+            return _finish(job, laid)
         if len(stations) > MOST_CHARTED:
             log.warning("The chart shows the first %d stations. Set `station` to chart another.", MOST_CHARTED)
         best = settings.min_bep, settings.max_bep
         image = pump_chart(stations[:MOST_CHARTED], settings.units, best, chart.suffix[1:].lower())
         with staged(chart) as draft:
             draft.write_bytes(image)
-            return replace(job.finish(surface), files={"chart": chart})
+            return replace(_finish(job, laid), files={"chart": chart})
+
+
+def _finish(job: SewerRun, laid: Ground | None) -> Result:
+    if job.was_analyzed and len(job.network.pipes):
+        return finish_with_sewers(job, laid)
+    if not len(job.network.pipes):
+        job.settings = job.settings.but(profiles=False)
+    straight = np.full((len(job.network.pipes), 2), np.nan)
+    return job.finish(Surface(straight, straight, straight, invert=laid))
 
 
 def _fill(job: SewerRun, curves: Curves | None) -> None:

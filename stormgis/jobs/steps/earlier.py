@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -109,8 +110,7 @@ class Earlier:
         if layer.stored not in job.companions:
             return None
         if layer.geometry == "table":
-            path, options = split_source(job.companions[layer.stored])
-            attributes, shapes = pyogrio.read_dataframe(path, options.get("layername"), read_geometry=False), None
+            attributes, shapes = _read_table(job.companions[layer.stored]), None
         else:
             source = read_layer(job.companions[layer.stored], name, "any")
             attributes, shapes = source.attributes, job.plane.shapes_from(source.crs or job.crs, source.shapes)
@@ -121,6 +121,13 @@ class Earlier:
         if shapes is not None:
             table.geometry = shapes
         return table
+
+
+def _read_table(source: Any) -> pd.DataFrame:
+    if isinstance(source, pd.DataFrame):
+        return source
+    path, options = split_source(source)
+    return pd.DataFrame(pyogrio.read_dataframe(path, options.get("layername"), read_geometry=False))
 
 
 def _placed(points: pd.DataFrame | None, table: Table) -> tuple[Array, Array, Array]:

@@ -11,7 +11,7 @@ from ...files.fingerprints import digest, row_digests
 from ...network.table import Table, known
 from ...spec.fields import LAYERS
 from ...spec.findings import FINDINGS
-from ...spec.studies import OF_CATCHMENTS, OF_INPUT, OF_PLACE, OF_VALUES, STUDIES, Study
+from ...spec.studies import OF_CATCHMENTS, OF_INPUT, OF_PLACE, OF_VALUES, PUMPS, STUDIES, Study
 from .earlier import Earlier
 from .run import Run
 
@@ -37,19 +37,24 @@ def keep_findings_of_data(job: Run, earlier: Earlier, pipes: Table, nodes: Table
     job.hold("typed", sorted(typed) or None)
 
 
-def keep_studies(job: Run, earlier: Earlier, tables: dict[str, Table], all_hold: bool = False) -> None:
-    """Keep each study that this run has not made, if what it rests on is as it was. `all_hold` takes that as known."""
+def keep_studies(job: Run, earlier: Earlier, tables: dict[str, Table], known_to_hold: tuple[str, ...]) -> None:
+    """Keep each study that this run has not made, if what it rests on is as it was."""
     stored = job.carried.held.get("studies")
     before, now = stored if isinstance(stored, dict) else {}, {}
     for study in STUDIES:
-        if study.mark in tables or known(tables["pipes"].columns.get(study.mark, np.zeros(0))).any():
-            now[study.name] = _fingerprint(job, study, tables)
-        elif study.name in before and (all_hold or before[study.name] == _fingerprint(job, study, tables)):
-            now[study.name] = _fingerprint(job, study, tables) if all_hold else before[study.name]
+        is_made = study.mark in tables or known(tables["pipes"].columns.get(study.mark, np.zeros(0))).any()
+        fingerprint = _fingerprint(job, study, tables) if is_made or study.name in before else ""
+        if is_made:
+            now[study.name] = fingerprint
+        elif study.name in known_to_hold or before.get(study.name) == fingerprint:
+            now[study.name] = fingerprint
             _keep(job, earlier, study, tables)
         else:
             why = "what they rest on has changed" if study.name in before else "nothing tells what they rest on"
-            _outdate(job, earlier, study, tables, why)
+            _outdate(job, earlier, study, tables)
+            _report_removed(job, earlier, study, tables, why)
+        if is_made and study is PUMPS and job.settings.station:
+            _outdate(job, earlier, study, tables)  # the other stations
     job.hold("studies", now or None)
 
 
@@ -93,7 +98,7 @@ def _keep(job: Run, earlier: Earlier, study: Study, tables: dict[str, Table]) ->
     for name in study.layers:
         if (layer := earlier.layer(name)) is not None:
             tables[name] = layer
-    causes = [code for code in study.findings if code in FINDINGS and FINDINGS[code].effect in ("unchecked", "no_data")]
+    causes = [code for code in study.findings if code in FINDINGS and FINDINGS[code].severity == "warning"]
     for table in (tables["pipes"], tables["manholes"]):
         earlier.keep_findings(study.findings, table)
         explained = np.any([np.zeros(len(table), bool), *(job.findings.found(code, table) for code in causes)], axis=0)
@@ -104,14 +109,19 @@ def _keep(job: Run, earlier: Earlier, study: Study, tables: dict[str, Table]) ->
         job.findings.none_checked("unchecked_earlier", table, unexplained, job=study.job)
 
 
-def _outdate(job: Run, earlier: Earlier, study: Study, tables: dict[str, Table], why: str) -> None:
-    """A feature that failed a study, or was not checked in it, does not pass until the study is made again."""
-    for table in (tables["pipes"], tables["manholes"]):
+def _outdate(job: Run, earlier: Earlier, study: Study, tables: dict[str, Table]) -> None:
+    """A feature that failed a study, or was not checked in it, does not pass until it has its results again."""
+    for name, fields in study.fields.items():
+        table = _part(name, tables)[0]
         open_criteria = {
-            criterion: earlier.listed(table, "flags", criterion) | earlier.listed(table, "unchecked", criterion)
+            criterion: (earlier.listed(table, "flags", criterion) | earlier.listed(table, "unchecked", criterion))
+            & ~known(table.columns[fields[0]])
             for criterion in study.criteria
         }
         job.findings.none_checked("outdated_check", table, open_criteria, job=study.job)
+
+
+def _report_removed(job: Run, earlier: Earlier, study: Study, tables: dict[str, Table], why: str) -> None:
     if any(earlier.has(tables[name], fields[0]) for name, fields in study.fields.items() if name in tables):
         nodes = tables["manholes"]
         job.findings.add("outdated", nodes, np.ones(len(nodes), bool), results=study.title, job=study.job, why=why)

@@ -43,7 +43,7 @@ class SewerRun(Run):
     street_plan: StreetPlan | None = None
     is_analyzed = False  # whether the pipes have been checked against the standard
     why_not_analyzed = "this job does not analyze them"
-    studies_hold = False  # whether the result's studies are known to be up to date
+    known_to_hold: tuple[str, ...] = ()  # the studies of the result that are up to date without a doubt
 
     def _read(self) -> list[Source]:
         if is_water(self.carried) or self.choices.plain("system") == "water":
@@ -123,12 +123,12 @@ class SewerRun(Run):
         elif len(pipes):
             log.info("Only the data are checked. Run `design` or `analyze` for flows and the standard's criteria.")
         keep_findings_of_data(self, self.earlier, pipes, nodes)
-        keep_studies(self, self.earlier, tables, self.studies_hold)
+        keep_studies(self, self.earlier, tables, self.known_to_hold)
         explain_unchecked(self.network, self.findings)
 
-    def finish(self, surface: Surface | None = None) -> Result:
-        """Judge each feature, draw the profiles, and write the layers."""
-        request, network, units = self.request, self.network, self.settings.units
+    def judged_tables(self) -> dict[str, Table]:
+        """Every table of the result but the profiles, with each feature's status."""
+        network = self.network
         pipes = network.pipes.joined(self._left_out) if len(self._left_out) else network.pipes
         tables = {**self.tables, "pipes": pipes, "manholes": network.nodes}
         if self.crossings is not None:
@@ -138,6 +138,11 @@ class SewerRun(Run):
         self.findings.judge(pipes)
         self.findings.judge(network.nodes)
         tables["issues"] = self.findings.issues(tables)
+        return tables
+
+    def finish(self, surface: Surface | None = None) -> Result:
+        """Judge each feature, draw the profiles, and write the layers."""
+        request, network, units, tables = self.request, self.network, self.settings.units, self.judged_tables()
         if self.settings.profiles and ("profile_lines" in request.job.layers or surface):
             progress(0.8, "Drawing profiles")
             drawn = [tables[name].geometry for name in self.tables if "geometry" in tables[name].columns]

@@ -15,7 +15,7 @@ from ...sizing.criteria import lacks_ground
 _OF_GROUND = ("min_cover", "main_cover", "max_depth", "basement", "raised_bank", "flooding", "freeboard")
 _OF_GEOMETRY = (
     "min_cover", "max_depth", "basement", "raised_bank", "min_diameter", "max_spacing", "min_slope", "min_velocity",
-    "min_drop", "main_cover", "below_tie_in",
+    "min_drop", "min_force_main", "main_cover", "below_tie_in",
 )  # fmt: skip
 
 
@@ -40,6 +40,7 @@ def explain_unchecked(network: Network, findings: Findings) -> None:
         "unchecked_ground": np.isnan(nodes.rim) & ~network.is_outfall,
         "unchecked_flow": at_ends(no_flow) & ~withheld(nodes),
         "unchecked_data": at_ends(doubtful),
+        "unchecked_well": network.is_pump & np.isnan(nodes.hgl) & ~withheld(nodes),
         "unchecked_lead": ~network.has_pipe,
     }
     for table, causes in ((pipes, of_pipes), (nodes, of_nodes)):

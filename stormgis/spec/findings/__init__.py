@@ -23,7 +23,7 @@ _GROUPS = (
     models.MODEL,
     models.IMPORTED,
     water.WATER,
-    checks.DROPS,
+    checks.CRITERIA,
     checks.UNCHECKED,
     checks.AUDIT,
 )

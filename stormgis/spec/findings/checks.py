@@ -3,7 +3,9 @@
 from .records import Finding as F
 
 # fmt: off
-DROPS = (
+CRITERIA = (
+    F("min_force_main", "error", "Force main below minimum size", "it is {value:size}, under {limit:size}",
+      "Enlarge it, or lower `min_force_main` for a grinder pump."),
     F("min_drop", "error", "Drop below minimum", "pipe {pipe} enters {value:length} above the way out, under "
       "{limit:length}", "Lower the pipe that leaves, or raise the one that enters."),
 )
@@ -21,6 +23,9 @@ UNCHECKED = (
     F("unchecked_lead", "unchecked", "Not checked: no pipe",
       "{count} [{noun} is|{noun}s are] not checked for {criteria}, since no pipe leaves [it|them]",
       "Draw each lead, with its size and inverts.", True),
+    F("unchecked_well", "unchecked", "Not checked: no wet-well elevation",
+      "{count} [{noun} is|{noun}s are] not checked for {criteria}, since the water in a wet well is unknown",
+      "Fill `level_on`.", True),
     F("unchecked_withheld", "unchecked", "Not checked: numbers withheld",
       "{count} [{noun} is|{noun}s are] not checked for {criteria}, since [its|their] numbers failed the audit",
       "See the findings whose codes begin with `audit`.", True),
