@@ -41,7 +41,9 @@ class RoadRules:
 
         self.sag_freeboard = setting("sag_freeboard")
         applies = takes_rain & (network.leaving > 0) & ~np.isnan(self.sag_freeboard)
-        self.is_sag = applies & nodes_in_sag(nodes.sag, nodes.long_slope)
+        # `major` also finds the sags at plain manholes, which are no inlets.
+        is_inlet = (nodes.kind == "inlet") | (nodes.area > 0) | (nodes.inflow > 0) | nodes.is_given("sag")
+        self.is_sag = applies & is_inlet & nodes_in_sag(nodes.sag, nodes.long_slope)
         self.may_be_sag = applies & (nodes.kind == "inlet") & np.isnan(nodes.sag) & np.isnan(nodes.long_slope)
         self.sag_period = np.where(self.is_sag | self.may_be_sag, np.nan_to_num(setting("sag_period")), np.nan)
 
