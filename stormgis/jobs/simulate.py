@@ -78,6 +78,7 @@ def _compare(job: SewerRun, links: Links) -> None:
     """
     pipes, nodes, settings, findings = job.network.pipes, job.network.nodes, job.settings, job.findings
     steady = np.abs(np.where(known(pipes.q_check), pipes.q_check, pipes.q_design))
+    steady = steady - np.nan_to_num(pipes.q_over) * ~known(pipes.q_check)  # the model's link is the barrels alone
     allowed = np.fmax(settings.flow_tolerance * steady, LEAST_FLOW * pipes.q_full)
     level, rim = nodes.hgl, np.nan_to_num(links.system.spill, nan=np.inf)
     lowest = np.minimum(np.fmin(level, least(pipes.up, pipes.hgl_up, len(nodes))), rim)

@@ -151,7 +151,7 @@ class Findings:
             status[where] = "warning"
         for effect, word in _STATUSES.items():
             entries = (e for e in self._entries if e.layer == table.name and e.finding.effect == effect)
-            for code in dict.fromkeys(entry.finding.code for entry in entries):
+            for code in sorted({entry.finding.code for entry in entries}, reverse=True):
                 flagged[code] = self.found(code, table)
                 status[flagged[code]] = word
         table.status = status

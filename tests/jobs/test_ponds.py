@@ -64,3 +64,14 @@ def test_in_a_forest_of_sags_water_is_conserved_and_crosses_each_sill_downhill(s
     assert upper[~np.isnan(sill)] == approx(lower[~np.isnan(sill)], abs=1e-7)
     assert (level[over > 1e-7] > sill[over > 1e-7] - 1e-7).all()
     assert (level[into][over < -1e-7] > sill[over < -1e-7] - 1e-7).all() and (over < -1e-7).any()
+
+
+def test_the_large_storm_shares_the_pond_too():
+    pipe = {"diameter": 36, "invert_up": 94, "invert_dn": 93}
+    nodes = {
+        "A": (0, 0, {**SAG, "inflow": 9, "spill": 0.3, "bypass_to": "B"}),
+        "B": (30, 0, {**SAG, "inflow": 3, "spill": 2.0, "bypass_to": "none"}),
+        "O": (130, 0, {"kind": "outfall", "rim": 99}),
+    }
+    _, nodes, _ = run("major", nodes, [("A", "O", pipe), ("B", "O", pipe)], FEET, units="us")
+    assert nodes.q_enters[["A", "B"]].tolist() == approx([6, 6], rel=1e-3)

@@ -47,7 +47,7 @@ def route_major(job: SewerRun, rainfall: Rainfall, plan: StreetPlan) -> Solution
     if not runoff.any():
         raise InputError("No water enters the network. Give a DEM or catchments, or fill `area` or `inflow`.")
     tailwater = tailwater_of(job, settings.major_period)
-    dual = Dual(System.of(network, settings), streets, runoff)
+    dual = Dual(System.of(network, settings), streets.backed_up(runoff), runoff)
     sharing = just_full(dual) if settings.major_pipes == "full" else surcharged(dual, tailwater)
 
     solution = dual.solution(sharing, tailwater)
