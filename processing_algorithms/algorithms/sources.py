@@ -51,7 +51,9 @@ def write_sources(call: Call, scratch: Path, folders: dict[str, str]) -> tuple[l
             continue
         layer = call.layer(key)
         if layer is None:
-            if source.required or call.text(key):
+            if call.text(key).lower() == "none" and not source.required:  # the result is to forget this input
+                arguments.append(f"--{source.name}=none")
+            elif source.required or call.text(key):
                 fault = tr("{input}: '{given}' cannot be opened. Choose a layer, or check the path.")
                 raise QgsProcessingException(fault.format(input=tr(source.label), given=call.text(key)))
             continue

@@ -54,6 +54,7 @@ def repeat_of(result: Result) -> Repeat:
     inputs["MANHOLES"] = None if result.manholes is None else _reference(result.manholes)
 
     labels = {source.name.upper(): tr(source.label) for source in JOBS[job].inputs}
+    is_known |= any(name == "held.inputs" for name, _, _ in settings_of(pipes))  # the engine finds them again
     doubts = [] if is_known else [tr("the DEM and other inputs")]
     doubts += [labels[key] for key, value in inputs.items() if value is None and key in labels]
     if not settings_of(pipes):

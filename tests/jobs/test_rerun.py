@@ -155,6 +155,23 @@ def test_without_the_dem_a_moved_inlet_stays_stale_from_job_to_job(alone, is_rel
         assert "ok" not in set(result.pipes.status)
 
 
+def test_an_area_is_stale_where_the_dem_is_given_and_the_streets_that_shaped_it_are_not(alone, designed):
+    as_released(alone)
+    rewrite(
+        alone, "catchments", lambda frame: frame.replace({"made_with": {"land_use kirpich": "curbs"}}, inplace=True)
+    )
+    move_b(alone, 24)
+    result = stormgis.design(alone, dem=designed.path.parent / "in" / "dem.tif")
+    assert result.manholes.rim[1] == approx(ground(124, 1)) and "stale_rim" not in codes(result)
+    assert result.issues[result.issues.code == "stale_area"].feature.tolist() == ["B"]
+
+
+def test_structures_without_their_catchments_keep_the_c_of_land_use_that_had_no_file(designed):
+    given = {"dem": designed.path.parent / "in" / "dem.tif", "land_use": polygons((*BOUNDS, {"runoff_c": 0.3}))}
+    first = stormgis.design(**street(loaded=False, **INLETS), **given, idf_formula=RAIN)
+    assert_same_numbers(first, stormgis.design(**again(first), idf_formula=RAIN))
+
+
 def test_a_released_result_says_that_it_lacks_its_ground(tmp_path):
     dem = save_dem(tmp_path / "dem.tif", dipped, BOUNDS, 2)
     for name, inputs in (("with", {"dem": dem}), ("without", {})):  # the rims are typed, so only its profile tells

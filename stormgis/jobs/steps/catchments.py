@@ -13,10 +13,11 @@ from ...files.places import Places, point_marks, read_places
 from ...hydrology.runoff import LARGEST_AREA
 from ...network.table import Table, known
 from ...terrain.drawn import RESHAPED, is_edited, is_ours, outlets_of, redrawn
+from .coefficients import COVERS
 from .earlier_land import report_replaced, with_earlier_land
 from .ground import report_stale_load
 from .inlet_times import check_method
-from .land import SHAPED_BY, Land, kept_land, land_table, report_doubts, route_land, share_land, town_of
+from .land import SHAPED_BY, Land, kept_land, lacking_inputs, land_table, report_doubts, route_land, share_land, town_of
 from .runoff import complete_runoff
 from .sewer_run import SewerRun
 
@@ -64,8 +65,9 @@ def _lacking(job: SewerRun, earlier: Table) -> list[str]:
     method = job.settings.catchment_method
     if method == "dem" and not job.dem:
         return ["dem"]
-    used = set(" ".join(set(earlier.made_with[earlier.source == method])).split()) - job.recalled.forgotten
-    return [role for role in SHAPED_BY[method] if role in used and role not in job.request.inputs]
+    if not len(earlier) and "inlets" in job.carried.held:  # the structures alone hold what these gave
+        return [role for role in (*SHAPED_BY[method], *COVERS) if role in job.lost]
+    return lacking_inputs(job, earlier, method)
 
 
 def _give_areas(
@@ -142,13 +144,15 @@ def _report_kept(job: SewerRun, earlier: Table, counts: Array, has_drawn: Array,
     """An area that is kept is stale if its structure has moved, or if a setting that shaped it has changed."""
     nodes, held = job.network.nodes, job.carried.held
     if lacking != ["dem"]:
-        job.findings.add("kept_catchments", nodes, counts, inputs=", ".join(lacking))
+        job.findings.add(
+            "kept_catchments", nodes, counts | (nodes.is_filled("area") & ~has_drawn), inputs=", ".join(lacking)
+        )
     ours = nodes.is_filled("area") & (counts | ~has_drawn)
     moved = ~_was_sought(job) & ~np.isnan(nodes.x) & ("inlets" in held)
     before = held.get("land_settings")
     changed = [name for name, value in _shaping(job).items() if isinstance(before, dict) and before.get(name) != value]
     why = np.where(moved, "it has moved", f"`{changed[0]}` has changed" if changed else "")
     inputs = " and ".join("the DEM" if role == "dem" else f"`{role}`" for role in lacking)
-    report_stale_load(job, "stale_area", ours & (why != ""), why=why, inputs=inputs, area=nodes.area)
+    report_stale_load(job, job.network, "stale_area", ours & (why != ""), why=why, inputs=inputs, area=nodes.area)
     gone = ~pd.Index(earlier.outlet).isin(nodes.id)
     report_replaced(job, earlier.take(gone), earlier.take(~gone))

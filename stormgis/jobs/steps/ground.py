@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,10 +16,9 @@ from ...network.graph import reachable
 from ...network.ground import Ground
 from ...network.model import Network
 from ...network.table import Table, known
+from ...spec.units import Units
+from ...terrain.drawn import is_ours
 from .run import Run
-
-if TYPE_CHECKING:
-    from .sewer_run import SewerRun
 
 # Beyond this many samples, the ground is rounded to a grain that stores in far fewer bytes: 0.06 mm in elevation.
 MOST_EXACT = 2_000_000
@@ -53,7 +52,7 @@ def take_ground(job: Run, network: Network, others: Table) -> None:
     pipes, nodes = network.pipes, network.nodes
     if "dem" in job.recalled.forgotten:
         nodes.filled.pop("rim", None)  # they are the user's from now on
-    elif not job.dem and "rims" not in job.carried.held:
+    if "inputs" not in job.carried.held and job.originals["pipes"].ours.any():
         _adopt_older(job, network)
     if len(pipes):
         ground, lacking = ground_along(job, np.r_[pipes.geometry, others.geometry])
@@ -62,6 +61,8 @@ def take_ground(job: Run, network: Network, others: Table) -> None:
         job.findings.add("stale_ground", pipes, lacking)
         unchecked(job, ("min_cover", "max_depth"), pipes, lacking & ~network.pumped)
         _report_crossed(job, pipes)
+        if (moved := _moved_since(job, pipes, "loads", "allotted")).any():
+            report_stale_load(job, network, "stale_load", mask_of(pipes.up[moved], len(nodes)))
     stale = report_moved(job, nodes)
     unchecked(job, ("freeboard",), nodes, stale & ~network.is_outfall)
     if len(pipes):
@@ -116,47 +117,53 @@ def _reversed(ground: Ground, which: Array) -> Ground:
 
 def _report_crossed(job: Run, pipes: Table) -> None:
     """A pipe that has moved may cross a utility that the result's crossings do not show."""
-    if "utilities" in job.request.inputs:
-        job.hold("crossed", Places(line_marks(pipes.geometry), {}).stored(job.plane))
-    elif held := read_places(job.carried.held.get("crossed"), job.plane):
-        moved = held.find_lines(line_marks(pipes.geometry))[0] < 0
-        stale = moved if "crossings" in job.companions else np.ones(len(pipes), bool)
-        job.findings.add("stale_crossings", pipes, stale)
-        job.findings.not_checked("utility_clash", pipes, stale, explained=True)
+    is_blind = "utilities" in job.lost and "crossings" not in job.companions
+    stale = _moved_since(job, pipes, "utilities", "crossed") | is_blind
+    job.findings.not_checked("utility_clash", pipes, stale, cause="stale_crossings")
+
+
+def _moved_since(job: Run, pipes: Table, role: str, name: str) -> Array:
+    """The pipes that lay elsewhere when an input was last at hand. The result holds their places under a name."""
+    if role in job.request.inputs:
+        job.hold(name, Places(line_marks(pipes.geometry), {}).stored(job.plane))
+    elif held := read_places(job.carried.held.get(name), job.plane):
+        return np.asarray(held.find_lines(line_marks(pipes.geometry))[0] < 0)
+    return np.zeros(len(pipes), bool)
 
 
 def _adopt_older(job: Run, network: Network) -> None:
-    """Of a result that holds no ground: note which structures are where its DEM found them."""
-    nodes = network.nodes
-    is_routed = "inputs" not in job.carried.held and (job.tables["catchments"].source == "dem").any()
-    if not (is_routed or nodes.is_filled("rim").any() or _drew_ground(job)):
+    """For a result that holds no places: note those of the features that have not moved, as far as lengths tell."""
+    pipes, nodes = network.pipes, network.nodes
+    changed, same = _compare_lengths(job, pipes)
+    ends = np.r_[pipes.up, pipes.dn]
+    has_changed, has_same = (total(ends, np.tile(where, 2), len(nodes)) > 0 for where in (changed, same))
+    stayed = ~has_changed | has_same | _ends_its_path(job, nodes)
+    marks, catchments = point_marks(nodes.x, nodes.y)[stayed], job.tables["catchments"]
+    if is_ours(catchments).any() or (nodes.is_filled("area") & nodes.is_filled("rim")).any():
+        job.hold("inlets", Places(marks, {}).stored(job.plane))
+    if "crossings" in job.companions:
+        job.hold("crossed", Places(line_marks(pipes.geometry[~changed]), {}).stored(job.plane))
+    if job.dem or "dem" in job.recalled.forgotten:
         return
-    stayed = ~_moved_by_lengths(job, network) | _ends_its_path(job, nodes)
-    level = np.where(nodes.is_filled("rim"), nodes.rim, np.nan)[stayed]
-    job.hold("rims", Places(point_marks(nodes.x, nodes.y)[stayed], {"level": level}).stored(job.plane))
-    if "inlets" not in job.carried.held:
-        job.hold("inlets", Places(point_marks(nodes.x, nodes.y)[stayed], {}).stored(job.plane))
+    if (catchments.source == "dem").any() or nodes.is_filled("rim").any() or _drew_ground(job):
+        level = np.where(nodes.is_filled("rim"), nodes.rim, np.nan)[stayed]
+        job.hold("rims", Places(marks, {"level": level}).stored(job.plane))
 
 
 def _drew_ground(job: Run) -> bool:
     """Whether the profiles of an older result show ground that is not straight from rim to rim."""
-    if "inputs" in job.carried.held or "profile_lines" not in job.companions:
+    if "profile_lines" not in job.companions:
         return False
     lines = read_layer(f"{job.companions['profile_lines']}|subset=kind = 'ground'", "profile_lines", "line")
     return bool((shapely.get_num_coordinates(lines.shapes) > 2).any())
 
 
-def _moved_by_lengths(job: Run, network: Network) -> Array:
-    """The structures that have moved, for a result that holds no places: those whose pipes have all changed length."""
-    pipes, size = network.pipes, len(network.nodes)
+def _compare_lengths(job: Run, pipes: Table) -> tuple[Array, Array]:
+    """The pipes whose length differs from that which StormGIS filled in, and those whose length is the same."""
     record = Record(job.originals["pipes"].attributes)
-    if not (len(pipes) and record.units):
-        return np.zeros(size, bool)
-    before = np.append(record.number("length"), np.nan)[pipes.row] * record.units.factor("length")
+    before = np.append(record.number("length"), np.nan)[pipes.row] * (record.units or Units()).factor("length")
     change = np.abs(shapely.length(pipes.geometry) - before)
-    ends = np.r_[pipes.up, pipes.dn]
-    changed, same = (total(ends, np.tile(where, 2), size) for where in (change > SAME_PLACE, change <= SAME_PLACE))
-    return np.asarray((changed > 0) & (same == 0))
+    return change > SAME_PLACE, change <= SAME_PLACE
 
 
 def _ends_its_path(job: Run, nodes: Table) -> Array:
@@ -176,13 +183,13 @@ def unchecked(job: Run, criteria: tuple[str, ...], table: Table, where: Array) -
             job.findings.not_checked(name, table, where, explained=True)
 
 
-def report_stale_load(job: SewerRun, code: str, stale: Array, **values: Any) -> None:
-    """The runoff of these structures is stale, and with it the flow in every pipe and structure below them."""
+def report_stale_load(job: Run, network: Network, code: str, stale: Array, **values: Any) -> None:
+    """The load of these structures is stale, and with it the flow in every pipe and structure below them."""
     if not stale.any():
         return
-    pipes, nodes = job.network.pipes, job.network.nodes
+    pipes, nodes = network.pipes, network.nodes
     job.findings.add(code, nodes, stale, **values)
     below = reachable(pipes.up, pipes.dn, mask_of(nodes.drains_to[stale & (nodes.drains_to >= 0)], len(nodes)))
     if "manning_n" in {setting.name for setting in job.request.job.settings}:  # the job computes flows in pipes
         job.findings.not_checked("capacity", pipes, below[pipes.up], explained=True)
-        job.findings.not_checked("flooding", nodes, below & ~job.network.is_outfall, explained=True)
+        job.findings.not_checked("flooding", nodes, below & ~network.is_outfall, explained=True)

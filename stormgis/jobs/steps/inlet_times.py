@@ -14,7 +14,7 @@ from ...network.table import Table
 from ...spec.errors import InputError
 from ...spec.fields import FLOW_PATHS
 from ...spec.resolved import Settings
-from ...terrain.drawn import RESHAPED
+from ...terrain.drawn import RESHAPED, is_ours
 from .land import SHAPED_BY
 from .sewer_run import SewerRun
 
@@ -74,6 +74,7 @@ def _traced(job: SewerRun, land: Table, outlet: Array, town: Town, cell: float) 
     nodes = job.network.nodes
     routed = ~shapely.is_missing(land.path)
     drawn = ~routed & (land.source != "dem") & (outlet >= 0) & ~np.isnan(nodes.x[outlet])
+    drawn &= ~(land.is_given("inlet_time") & np.isin(outlet, outlet[is_ours(land)]) & ~is_ours(land))  # timed apart
     lines = straight(land.geometry[drawn], outlet[drawn], np.column_stack([nodes.x, nodes.y]), job.dem)
     routed[routed] = ~(shapely.length(lines[outlet[routed]]) > shapely.length(land.path[routed]))
     lines[outlet[routed]] = land.path[routed]

@@ -51,6 +51,12 @@ def _shapes(job: SewerRun, role: str) -> Array:
     return np.asarray(shapes[~shapely.is_missing(shapes)])
 
 
+def lacking_inputs(job: SewerRun, earlier: Table, method: str) -> list[str]:
+    """The inputs that shaped these earlier catchments by a method, and that this run has not."""
+    used = set(" ".join(set(earlier.made_with[earlier.source == method])).split()) - job.recalled.forgotten
+    return [role for role in SHAPED_BY[method] if role in used and role not in job.request.inputs]
+
+
 def town_of(job: SewerRun) -> Town:
     from ...terrain.town import Town  # rasterio is slow to import
 

@@ -62,7 +62,12 @@ SURROUNDINGS = {
     "utilities": "any",
 }
 # What a result holds because of an input, and lets go of with it.
-_HELD_FOR = {"dem": ("rims", "ground", "paths", "streets", "ponds"), "utilities": ("crossed",), "curves": ("curves",)}
+_HELD_FOR = {
+    "dem": ("rims", "ground", "paths", "streets", "ponds"),
+    "utilities": ("crossed",),
+    "loads": ("allotted",),
+    "curves": ("curves",),
+}
 
 
 def progress(fraction: float, text: str) -> None:

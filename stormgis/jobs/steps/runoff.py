@@ -12,7 +12,7 @@ import shapely
 from ...arrays import Array, greatest, ratio, total
 from ...files.derived import drawn_mark
 from ...network.table import Table, known
-from ...terrain.drawn import RESHAPED
+from ...terrain.drawn import RESHAPED, is_ours
 from .coefficients import COVERS, cover_c
 from .ground import report_stale_load
 from .inlet_times import flow_paths
@@ -78,7 +78,7 @@ def _complete_c(job: SewerRun, land: Table, outlet: Array, earlier: Table, renew
     land.derive("runoff_c", np.where(known(own), own, np.append(nodes.runoff_c, np.nan)[outlet]))
     made = np.where(known(own) & ~typed, made, "")
     stale = total(outlet + 1, _among(made, (STALE,)) != "", size)[1:] > 0
-    report_stale_load(job, "stale_c", stale, value=nodes.runoff_c)
+    report_stale_load(job, job.network, "stale_c", stale, value=nodes.runoff_c)
     return made
 
 
@@ -102,13 +102,31 @@ def _complete_time(job: SewerRun, land: Table, outlet: Array, earlier: Table, ti
     typed = np.where(land.is_given("inlet_time"), land.inlet_time, np.nan)
     typed, before = (greatest(outlet + 1, values, len(nodes) + 1)[1:] for values in (typed, before))
     times = np.where(known(times), times, before)
+    # A time that is typed for land which is added does not shorten that of the structure's own.
+    own = np.where(known(times), times, job.settings.values.get("inlet_time", job.settings.min_tc))
+    has_own = total(outlet + 1, is_ours(land) & ~land.is_given("inlet_time"), len(nodes) + 1)[1:] > 0
+    typed[has_own & (typed < own)] = np.nan
     computed = known(times) & ~known(typed) & ~nodes.is_given("inlet_time")
     _complete(job, "inlet_time", np.where(known(typed), typed, times), renew)
+    each = np.where(is_ours(land), np.append(own, np.nan)[outlet], np.nan)
+    _find_quick_part(nodes, land, outlet, np.where(land.is_given("inlet_time"), land.inlet_time, each))
     if method != "none":
         untimed = (nodes.area > 0) & nodes.is_filled("inlet_time") & ~nodes.is_filled(drawn_mark("inlet_time"))
         job.findings.add("no_path", nodes, untimed, method=method)
     land.derive("inlet_time", np.append(nodes.inlet_time, np.nan)[outlet])
     return np.where(np.append(computed, False)[outlet], method, "")
+
+
+def _find_quick_part(nodes: Table, land: Table, outlet: Array, times: Array) -> None:
+    """Set the time of the polygons that arrive before a structure's slowest, and their share of its C·A.
+
+    A storm of that time may give more flow than one on the whole area (HEC-22 eq. 9.32).
+    """
+    size, load = len(nodes) + 1, np.nan_to_num(land.area * land.runoff_c)
+    is_quick = times < np.append(nodes.inlet_time, np.nan)[outlet] * (1 - 1e-9)
+    is_quick &= ~np.append(nodes.is_given("inlet_time"), True)[outlet]
+    nodes.quick_time = greatest(outlet + 1, np.where(is_quick, times, np.nan), size)[1:]
+    nodes.quick_share = ratio(total(outlet + 1, load * is_quick, size), total(outlet + 1, load, size))[1:]
 
 
 def _complete(job: SewerRun, name: str, from_polygons: Array, renew: bool) -> None:

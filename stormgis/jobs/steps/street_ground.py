@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...files.places import Places, point_marks, read_places
-from .land import SHAPED_BY, town_of
+from .land import SHAPED_BY, lacking_inputs, town_of
 from .run import progress
 from .sewer_run import SewerRun
 
@@ -62,7 +62,8 @@ def street_ground(job: SewerRun, stops: Array) -> StreetGround | None:
     """None where there neither is nor was a DEM to follow the streets on. The `stops` take water."""
     nodes = job.network.nodes
     marks = point_marks(nodes.x, nodes.y)
-    lacking = sorted(job.lost & {*SHAPED_BY["dem"]}) if job.dem else ["dem"]
+    shaping = {*lacking_inputs(job, job.tables["catchments"], "dem"), *(job.lost & {*SHAPED_BY["dem"]})}
+    lacking = sorted(shaping) if job.dem else ["dem"]
     held = read_places(job.carried.held.get("streets"), job.plane, _BLANKS) if lacking else None
     if held:
         at = held.find(marks)
@@ -81,7 +82,10 @@ def street_ground(job: SewerRun, stops: Array) -> StreetGround | None:
         return None
     routed = _route(job, stops)
     values = {name: getattr(routed, name) for name in _BLANKS}
-    job.hold("streets", Places(marks, values).stored(job.plane))
+    if lacking:
+        job.findings.add("street_without", nodes, stops & ~job.network.is_outfall, inputs=", ".join(lacking))
+    else:
+        job.hold("streets", Places(marks, values).stored(job.plane))
     return StreetGround(job, routed, **values)
 
 

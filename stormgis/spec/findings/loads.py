@@ -51,6 +51,12 @@ RUNOFF = (
     F("stale_street", "unchecked", "Street is stale",
       "it has moved, and the streets cannot be followed again without {inputs}, so its slopes and bypass are those of "
       "its old place", "Give that input, or type `long_slope`, `x_slope`, `sag` and `bypass_to`."),
+    F("street_without", "warning", "Streets followed without an input",
+      "The bypass of {count} [inlet is|inlets is] found without an input that shaped the catchments ({inputs}), and "
+      "may differ", "Give it again, or `none` in its place to do without it.", True),
+    F("stale_load", "unchecked", "Loads are stale",
+      "The `loads` cannot be found, and the {count} [structure|structures] above a pipe that has moved or is new "
+      "[keeps its|keep their] earlier share", "Give `loads`.", True),
     F("no_pond_search", "unchecked", "Trapped low points not sought",
       "The DEM cannot be found, and the result does not hold its low points of this depth", "Give the DEM.", True),
     F("land_dropped", "warning", "Land is not counted", "{area:area} of {what} is counted at no structure",

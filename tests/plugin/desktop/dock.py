@@ -4,6 +4,8 @@ import importlib
 import os
 import shutil
 import signal
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import processing
@@ -202,6 +204,8 @@ def engines():
 def test_a_result_from_a_file_and_unloading(town):
     project, dock = QgsProject.instance(), open_dock()
     path = Path(shutil.copy(town / "demo.gpkg", "result.gpkg")).resolve()
+    with closing(sqlite3.connect(path)) as database, database:  # as an earlier release wrote it
+        database.execute("DELETE FROM stormgis_settings WHERE name LIKE 'held.%'")
     index = importlib.import_module("stormgis_qgis.processing_algorithms.dock.index")
     usual, index.AT_ONCE = index.AT_ONCE, 0  # read in the background, as a city is
     pipes = project.addMapLayer(layer(path, "pipes"))
