@@ -139,7 +139,8 @@ def test_a_yard_inlet_ponds_without_a_street():
     assert nodes.gutter_d[["A", "B"]].tolist() == pytest.approx(
         [(q / (4.8 * 64.4**0.5)) ** 2 + 0.25 for q in (25, 40)], 2e-3
     )
-    assert nodes.status[["A", "B"]].tolist() == ["ok", "fail"]
+    assert nodes["flags"][["A", "B"]].fillna("").tolist() == ["", "max_ponding"]
+    assert nodes.unchecked["A"] == "flooding,freeboard"  # its pipe has not been analyzed
 
 
 def test_a_sag_spills_at_its_depth():
@@ -217,7 +218,7 @@ def test_the_lectures_keep_inlets_within_30_m():
     inlets = (inlet, {"kind": "manhole"}, {**inlet, "bypass_to": None}, {**inlet, "bypass_to": "none"})
     nodes, result = street(*inlets, standard="india", units="si")
     assert "200 m down the street" in result.issues.message[result.issues.code == "max_inlet_spacing"].item()
-    assert nodes.unchecked[["A", "C", "D"]].fillna("").tolist() == ["", "max_inlet_spacing", ""]
+    assert nodes.unchecked[["A", "C", "D"]].str.contains("max_inlet_spacing").tolist() == [False, True, False]
     along = np.sort(result.layers["new_inlets"].geometry.x - nodes.geometry["A"].x)
     assert along == pytest.approx(np.arange(25, 200, 25))
     _, result = street(inlet, inlet, standard="india", units="si", max_inlet_spacing=100)
