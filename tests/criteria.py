@@ -78,7 +78,7 @@ def spreading(width, x_slope=0.02):
 
 
 def inlets_apart(length):
-    nodes, pipes, _ = inlet(length=length, bypass_to="B")
+    nodes = inlet(length=length, bypass_to="B").nodes
     nodes["B"] = (length, 0, {**nodes["A"][2], "bypass_to": "none", "rim": 99.0})
     nodes["O"] = (length + 20, 0, nodes["O"][2])
     return Case(nodes, [("A", "B", {}), ("B", "O", {})])

@@ -71,10 +71,10 @@ def test_an_absurd_hgl_is_withheld_and_the_structure_still_floods():
     """By Manning's equation, 0.2 m³/s loses 172 m in 100 m of 150 mm pipe."""
     result = stormgis.analyze(**two_lines({"inflow": 0.1}, size=150))
     pipes, nodes, codes = indexed(result)
-    assert nodes.loc[["A", "B"], ["hgl", "egl", "freeboard", "terms"]].isna().all(axis=None)
+    assert nodes.loc["B", ["hgl", "egl", "freeboard", "terms"]].isna().all() and np.isnan(pipes.hgl_up["B-OUT"])
     assert (nodes.status["B"], nodes["flags"]["B"]) == ("fail", "audit_level,flooding")
     assert pipes.q_design["B-OUT"] == approx(0.2) and "capacity" in codes
-    assert pipes.status["A-B"] != "ok" and nodes.status["X"] == "ok"
+    assert pipes.hgl_dn["A-B"] <= 101.005 and nodes.status["X"] == "ok"
     assert not result.layers["profile_points"].level.gt(125).any()
 
 

@@ -140,9 +140,14 @@ OTHER_GROUPS = (
     groups.GROWTH, groups.LAYOUT, groups.LOADS, groups.OUTPUT, groups.RAIN, groups.RENEWAL, groups.REPORT,
     groups.RUNOFF, groups.SEWAGE, groups.STORM,
 )
-NOT_CRITERIA = {setting.name for group in OTHER_GROUPS for setting in group} | set(
-    ["inlet_capture", "utility_z", "channel_material", "side_slope", "channel_step", "min_bed", "major_period", "major_c_factor", "major_c_max", "major_pipes", "verge_slope", "min_pond", "lift_stations", "siphon_k", "arrangement", "speed_ratio", "impeller_ratio", "hw_c", "station_k", "pump_efficiency", "suction_loss", "water_temp", "max_starts", "min_high_point", "cleansing", "cleansing_flow", "lamp_holes", "objective", "diameters", "drop_method", "gutter_rain", "curb", "curb_spread", "approach_slope", "sag_period", "road_class", "gutter", "inlet_types", "default_inlet", "clogging", "viscosity", "specific_gravity"]
-)
+NOT_CRITERIA = {setting.name for group in OTHER_GROUPS for setting in group} | {
+    "inlet_capture", "utility_z", "channel_material", "side_slope", "channel_step", "min_bed", "major_period",
+    "major_c_factor", "major_c_max", "major_pipes", "verge_slope", "min_pond", "lift_stations", "siphon_k",
+    "arrangement", "speed_ratio", "impeller_ratio", "hw_c", "station_k", "pump_efficiency", "suction_loss",
+    "water_temp", "max_starts", "min_high_point", "cleansing", "cleansing_flow", "lamp_holes", "objective", "diameters",
+    "drop_method", "gutter_rain", "curb", "curb_spread", "approach_slope", "sag_period", "road_class", "gutter",
+    "inlet_types", "default_inlet", "clogging", "viscosity", "specific_gravity",
+}
 # fmt: on
 
 

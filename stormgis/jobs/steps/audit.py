@@ -22,6 +22,7 @@ from ...analysis.surface import Surface
 from ...arrays import Array, mask_of, total
 from ...network.graph import pieces, reachable
 from ...network.table import INVERTS, Table, withheld
+from ...sizing.criteria import SURVEY
 from .sewer_run import SewerRun
 
 _FLOWS = (
@@ -100,7 +101,9 @@ def audit_elevations(job: SewerRun) -> None:
 
     absurd = too_high | too_low
     structures = absurd | mask_of(np.r_[pipes.up[too_deep], pipes.dn[too_deep]], len(nodes))
-    _withhold_levels(job, absurd[pipes.up] | absurd[pipes.dn] | too_deep, structures)
+    # Above a flooded structure the grade line goes on from its rim, and is sound.
+    backed_up = absurd[pipes.dn] & ~(pipes.hgl_dn <= nodes.rim[pipes.dn] + SURVEY)
+    _withhold_levels(job, absurd[pipes.up] | backed_up | too_deep, structures)
 
 
 def _withhold_levels(job: SewerRun, pipes: Array, structures: Array) -> None:

@@ -73,7 +73,7 @@ AUDIT = (
       "{enters:flow} enters it and {leaves:flow} leaves, so the large storm is withheld in its network and below",
       "Fill in the sizes and inverts of the pipes near it, and check where its street leads in `bypass_to`."),
     F("audit_level", "error", "Impossible water elevation",
-      "the water would stand {place}, so its HGL and those of the pipes that meet it are withheld",
+      "the water would stand {place}, so that HGL is withheld",
       "Enlarge the pipes below it. Check their sizes and inverts, the loads, and the datum of the tailwater."),
     F("audit_demand", "error", "Demand is not met by the flows",
       "The flows at {count} [node|nodes] do not add up to the demand {case}, so that case is withheld",
