@@ -17,10 +17,13 @@ MISS = 1e-4  # m: less is rounding
 
 
 def name_conflicts(laying: Laying, findings: Findings) -> None:
-    """A finding at each fixed level that cannot be met, and one for each cause of too great a depth."""
+    """A finding at each fixed level that cannot be met, and one for each cause of too great a depth.
+
+    The depths are those of the pipes as they now are, since the search for the least cost may have cured some.
+    """
     brief, pipes, nodes = laying.brief, laying.brief.network.pipes, laying.brief.network.nodes
     designed = brief.layable & ~brief.whole & ~brief.pressed
-    excess = laying.depth - brief.settings.max_depth
+    excess = brief.ground.height_over(pipes.invert_up, pipes.invert_dn)[1] - brief.settings.max_depth
     deep, clash = designed & (excess > MISS), clashes(laying) * designed
     if not (deep.any() or clash.any() or (designed & ~np.isnan(np.fmax(brief.start, brief.floor))).any()):
         return

@@ -18,7 +18,6 @@ from ..network.model import Network
 from ..network.table import Table
 from ..spec.resolved import Settings
 from .brief import Brief
-from .conflicts import name_conflicts
 from .ditches import CULVERT_WORDS, DITCH_WORDS, open_sections, regraded, relieved, trimmed
 from .drops import loss_drops
 from .freeboard import enlarged
@@ -112,7 +111,6 @@ def design(
         "max_diameter", pipes, added & ~brief.siphon, flow=laying.runoff.flow, barrels=laying.barrels.astype(int)
     )
     complete_roughness(pipes, settings, findings)
-    name_conflicts(laying, findings)
     return laying, solution
 
 

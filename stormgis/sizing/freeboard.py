@@ -29,7 +29,8 @@ def enlarged(laying: Laying, solution: Solution, frozen: Array, allowed: Array |
     `allowed` gives other limits on the levels in the structures, in place of freeboard and surcharge.
     """
     brief, limits, row = laying.brief, WaterLimits(laying.brief, allowed), laying.row
-    failing = limits.of(solution) > SLACK
+    excess = limits.of(solution)
+    failing = excess > SLACK
     if not failing.any():
         return 0 * row
     bound = None
@@ -38,8 +39,10 @@ def enlarged(laying: Laying, solution: Solution, frozen: Array, allowed: Array |
     largest = np.where(frozen, row, _largest(laying, bound))
     trial = Trial(laying, solution, bound, limits.structures(failing))
     at_best = limits.excess(trial.grades(largest), trial.nodes, trial.pipes)
-    failing &= at_best <= SLACK
-    spare = np.clip(-at_best / 2, 0, SPARE)
+    # A structure that cannot have its freeboard may still be kept from flooding.
+    waived = np.where((at_best > SLACK) & (excess > limits.freeboard + SLACK), limits.freeboard, 0)
+    failing &= at_best - waived <= SLACK
+    spare = np.clip((waived - at_best) / 2, 0, SPARE)
 
     follows = np.isnan(brief.size) & brief.buried
     for _ in range(ROUNDS):
@@ -47,7 +50,7 @@ def enlarged(laying: Laying, solution: Solution, frozen: Array, allowed: Array |
             break
         trial = Trial(laying, solution, bound, limits.structures(failing))
         grades, larger = trial.grades(row), np.minimum(row + 1, largest)
-        excess = limits.excess(grades, trial.nodes, trial.pipes)
+        excess = limits.excess(grades, trial.nodes, trial.pipes) - waived
         failing &= excess + spare > SLACK
         gain = trial.gain(grades, larger) + trial.crown_rise(row, larger) * limits.pipes(failing)[trial.pipes]
         lacking, wanted = (

@@ -29,7 +29,8 @@ from .water_limits import WaterLimits
 PATIENCE, LAST_RESORT, ROUNDS = 7, 9, 11
 SHARES = (0.5, 1.0)  # of its structures' losses, that a pipe's own fall must cover in the first rounds
 SPARE_FLOW = 1.002  # laid for, so that the flows and the design come to agree
-_LAID = ("diameter", "width", "invert_up", "invert_dn")
+_COMPARED = ("diameter", "invert_up", "invert_dn")  # the width follows the diameter
+_LAID = (*_COMPARED, "width")
 
 
 def least_cost(
@@ -82,7 +83,7 @@ def least_cost(
             free &= ~reachable(pipes.dn, pipes.up, faults)[pipes.dn]
 
     solution = _tried(best, routing, storms, solution)
-    same = np.all([np.abs(getattr(best, name) - getattr(rule, name)) < 1e-4 for name in _LAID], axis=0)
+    same = np.all([np.abs(getattr(best, name) - getattr(rule, name)) < 1e-4 for name in _COMPARED], axis=0)
     pipes.governs = np.where(same, governs, "least_cost")
     return solution
 

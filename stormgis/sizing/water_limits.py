@@ -22,7 +22,8 @@ class WaterLimits:
     """A place is a structure, the upstream end of a pipe or its downstream end, in that order.
 
     Larger pipes below the structure `at` a place can lower its water. Those below its `head` must be computed to know
-    that water. `allowed` gives other limits on the structures' levels, in place of the standard's two.
+    that water. `freeboard` is from the limit in a structure up to its rim.
+    `allowed` gives other limits on the structures' levels, in place of the standard's two.
     """
 
     def __init__(self, brief: Brief, allowed: Array | None = None) -> None:
@@ -33,6 +34,7 @@ class WaterLimits:
         # A pipe grows upward from a fixed end, and so lifts its own crown there.
         lifts = np.isnan(brief.size) & (~np.isnan(brief.end) | brief.network.is_outfall[pipes.dn])
         self.at = np.r_[every, pipes.up, np.where(lifts, pipes.up, pipes.dn)]
+        self.freeboard = np.r_[brief.network.nodes.rim - self._highest, np.full(2 * len(pipes), np.nan)]
         self.head = np.r_[every, pipes.up, pipes.up]
 
     def excess(self, grades: Sequence[Grade], nodes: Array | slice = _ALL, pipes: Array | slice = _ALL) -> Array:

@@ -11,6 +11,7 @@ from ...analysis.record import record_capacity
 from ...analysis.solve import Solution, Storms
 from ...analysis.surface import Surface
 from ...network.findings import Findings
+from ...sizing.conflicts import name_conflicts
 from ...sizing.costs import Costing
 from ...sizing.design import design
 from ...sizing.kept import Replaced, keeps
@@ -60,6 +61,7 @@ def design_network(job: SewerRun, rainfall: Rainfall, major: bool = False) -> Su
     laying, solution = design(network, storms, job.settings, job.findings, _sizing)
     if job.settings.objective == "cost":
         solution = _cheapest(job, laying, solution, storms, Costing(network, prices, job.settings))
+    name_conflicts(laying, job.findings)
     replaced.settle(job.findings)
     explain_high_water(laying.brief, solution, job.findings)
     record_capacity(solution.system, job.findings, reported=network.pipes.governs == "")
