@@ -6,7 +6,7 @@ import numpy as np
 
 from ..analysis.grade import Grade
 from ..analysis.solve import Solution
-from ..arrays import Array, greatest
+from ..arrays import Array, greatest, mask_of
 from ..network.limits import SLACK
 from .laying import Laying
 from .needs import Needs, needs
@@ -52,22 +52,43 @@ def enlarged(laying: Laying, solution: Solution, frozen: Array, allowed: Array |
         grades, larger = trial.grades(row), np.minimum(row + 1, largest)
         excess = limits.excess(grades, trial.nodes, trial.pipes) - waived
         failing &= excess + spare > SLACK
-        gain = trial.gain(grades, larger) + trial.crown_rise(row, larger) * limits.pipes(failing)[trial.pipes]
+        own, by_inflows = trial.gains(grades, row, larger)
+        own += trial.crown_rise(row, larger) * limits.pipes(failing)[trial.pipes]
         lacking, wanted = (
             greatest(limits.at[failing], values[failing], len(brief.network.nodes))[trial.nodes]
             for values in (excess, excess + spare)
         )
-        chosen = _worth_growing(trial, grades, gain * (row < largest)[trial.pipes], lacking, wanted)
+        chosen = _to_grow(trial, grades, (row < largest)[trial.pipes], (own, by_inflows), lacking, wanted)
         if not chosen.any():
             break
         row[trial.pipes] = _never_shrinking(trial, row[trial.pipes] + chosen, follows[trial.pipes])
     return np.where(row > laying.row, row, 0)
 
 
-def _worth_growing(trial: Trial, grades: list[Grade], gain: Array, lacking: Array, wanted: Array) -> Array:
-    """The pipes to grow by a size, where the water at each structure is `lacking` too high and should fall `wanted`."""
-    speed = np.fmax.reduce([grade.stream.flow / grade.stream.system.conduit.full.area for grade in grades])
-    ample, slack = (speed < SLUGGISH) & (gain < WORTHWHILE), trial.slack(grades)
+def _to_grow(
+    trial: Trial, grades: list[Grade], able: Array, gains: tuple[Array, Array], lacking: Array, wanted: Array
+) -> Array:
+    """The pipes to grow by a size, where the water at each structure is `lacking` too high and should fall `wanted`.
+
+    Some methods take a structure's loss from the pipes that enter it, so those that bring in most energy may grow in
+    place of the one that leaves.
+    """
+    up, dn, size = trial.network.pipes.up, trial.network.pipes.dn, len(trial.nodes)
+    flow = np.fmax.reduce([grade.stream.flow for grade in grades])
+    speed = flow / grades[0].stream.system.conduit.full.area
+    energy = np.where(able & (flow > 0), flow * speed**2, np.nan)
+    main = energy >= greatest(dn, energy, size)[dn] / 2
+    inflow_speed = greatest(dn[main], speed[main], size)[up]
+    own, by_inflows = gains[0] * able, gains[1] * ~np.isnan(inflow_speed)
+    instead = by_inflows > own
+    gain, speed = np.where(instead, [by_inflows, inflow_speed], [own, speed])
+    chosen = _worth_growing(trial, gain, speed, trial.slack(grades), lacking, wanted)
+    return np.asarray((chosen & ~instead) | (main & mask_of(up[chosen & instead], size)[dn]))
+
+
+def _worth_growing(trial: Trial, gain: Array, speed: Array, slack: Array, lacking: Array, wanted: Array) -> Array:
+    """The gains to take. That of a pipe which is ample already counts only where it cures a structure."""
+    ample = (speed < SLUGGISH) & (gain < WORTHWHILE)
     best = _best_below(trial, gain * ~ample, slack)
     slight = _best_below(trial, gain * ample, slack)
     decides = (lacking > SLACK) & (slight >= lacking) & (slight > best)
@@ -120,7 +141,8 @@ def _choose(trial: Trial, excess: Array, gain: Array, slack: Array, best: Array)
 
 def _never_shrinking(trial: Trial, row: Array, free: Array) -> Array:
     up, dn = trial.network.pipes.up, trial.network.pipes.dn
-    entering = np.zeros(len(trial.nodes), int)
+    joins = free & ~np.isin(up, up[np.concatenate(trial.order)])
+    entering = greatest(dn[joins], row[joins], len(trial.nodes), 0).astype(int)
     for wave in trial.order:
         wave = wave[free[wave]]
         row[wave] = np.maximum(row[wave], entering[up[wave]])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -47,8 +48,26 @@ class Trial:
         """One for each storm that levels are checked in."""
         return [Grade(stream, self.order) for stream in self._streams(row)]
 
-    def gain(self, grades: list[Grade], row: Array) -> Array:
-        """How far the head above each pipe would fall at another size, with the same water below it."""
+    def gains(self, grades: list[Grade], row: Array, larger: Array) -> tuple[Array, Array]:
+        """How far the head above each pipe would fall, with the same water below it: if it had its larger size, and
+        if the pipes that enter above it had theirs. Every other pipe down each line is tried at a time."""
+        own, by_inflows = np.zeros((2, len(self.pipes)))
+        for turn in (self._odd, ~self._odd):
+            tried = row.copy()
+            tried[self.pipes[turn]] = larger[self.pipes[turn]]
+            gain = self._gain(grades, tried)
+            own[turn], by_inflows[~turn] = gain[turn], gain[~turn]
+        return own, by_inflows
+
+    @cached_property
+    def _odd(self) -> Array:
+        """The pipes that are an odd number of pipes from the outfall."""
+        pipes, steps = self.network.pipes, np.zeros(len(self.nodes), int)
+        for wave in reversed(self.order):
+            np.maximum.at(steps, pipes.up[wave], steps[pipes.dn[wave]] + 1)
+        return np.asarray(steps[pipes.dn] % 2 == 1)
+
+    def _gain(self, grades: list[Grade], row: Array) -> Array:
         gain, which = np.zeros(len(self.pipes)), self._inside[self._system.sound[self._inside]]
         for grade, stream in zip(grades, self._streams(row)):
             tail = np.where(stream.at_outfall, stream.outlet, np.where(grade.held, grade.tail, -np.inf))
