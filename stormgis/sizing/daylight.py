@@ -103,7 +103,7 @@ def check_outlets(network: Network, settings: Settings, findings: Findings) -> N
     if settings.system != "storm":
         return
     depth, height = nodes.rim[pipes.dn] - pipes.invert_dn, pipes.diameter + pipes.wall
-    buried = outlets(network) & ~np.isnan(depth + height) & ~emerges(depth, height)
+    buried = outlets(network) & (depth > TOE)
     if not buried.any():
         return
     unfixed = (nodes.is_given("kind") & ~nodes.is_given("invert"))[pipes.dn]

@@ -58,7 +58,6 @@ def design(
     def briefed(findings: Findings) -> Brief:
         brief = Brief(network, settings, findings)
         daylight_fixed_outlets(brief, lambda: one_pass(brief))
-        daylight_free_outlets(brief, lambda: first_try(brief), _harm)
         return brief
 
     remove_lifts(network)
@@ -81,7 +80,15 @@ def design(
             step = np.where(unsettled, np.maximum(step, drops), step)
         return laying, solve(network, storms, settings, (routing, laying.runoff), earlier)
 
+    def afresh() -> Laying:
+        """For a brief that changes, so that no earlier design can be resumed."""
+        nonlocal plain
+        plain = None
+        laying, plain = attempt(at_least)[0], None
+        return laying
+
     at_least, frozen = np.zeros(len(pipes), int), np.zeros(len(pipes), bool)
+    daylight_free_outlets(brief, afresh, _harm)
     laying, solution = attempt(at_least)
     rounds = ROUNDS * np.where(brief.anywhere(brief.culvert), 3, 1)
     for done in range(1, rounds.max() + 1):

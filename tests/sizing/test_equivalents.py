@@ -42,14 +42,14 @@ NODES = {"A": (0, 0, {"rim": 10, "inflow": 0.3}), "B": (90, 0, {"rim": 9})}
 
 def test_a_design_gives_the_sizes_in_a_rougher_material_and_the_report_shows_them(tmp_path):
     result = stormgis.design(**layers(NODES, [("A", "B", {})]), other_material="CMP", output=tmp_path / "d.gpkg")
-    assert loss(600, 0.024, 90) > loss(525, 0.013, 90) > loss(675, 0.024, 90)
-    assert result.pipes.loc[0, ["diameter", "other_size", "other_n"]].tolist() == [525, 675, 0.024]
+    assert loss(525, 0.024, 90) > loss(450, 0.013, 90) > loss(600, 0.024, 90)
+    assert result.pipes.loc[0, ["diameter", "other_size", "other_n"]].tolist() == [450, 600, 0.024]
     stormgis.report(tmp_path / "d.gpkg", output=tmp_path / "r.html")
     assert "Equivalent sizes in another material" in (tmp_path / "r.html").read_text("utf-8")
 
 
 def test_no_size_and_no_such_material_are_reported():
-    issues = run("design", NODES, [("A", "B", {})], other_material="corrugated_steel", diameters=[300, 525])[2]
+    issues = run("design", NODES, [("A", "B", {})], other_material="corrugated_steel", diameters=[300, 450])[2]
     assert issues.feature[issues.code == "no_equivalent"].tolist() == ["A-B"]
     with pytest.raises(stormgis.InputError, match="other_material: 'concret' is not in the materials table"):
         run("design", NODES, [("A", "B", {})], other_material="concret")

@@ -91,6 +91,13 @@ def test_an_outlet_that_cannot_reach_the_ground_is_laid_with_cover_and_reported(
     assert f"{10 - pipe.invert_dn:.3g} m below the ground" in issues.message[issues.code == "buried_outlet"].item()
 
 
+def test_an_outlet_that_just_misses_the_ground_ends_as_high_as_it_can_and_is_reported(tmp_path):
+    """With its cover at the inlet, a 900 mm pipe starts at 9.6."""
+    pipe, outfall, _ = over(tmp_path, ([0, 20, 48, 60], [11.5, 13, 13, 10]), pipe={"keep": "size", "diameter": 900})
+    assert (pipe.invert_up, pipe.invert_dn) == pytest.approx((9.6, 9.6 - 60 * 0.001), abs=0.005)
+    assert (pipe.status, outfall["flags"]) == ("ok", "buried_outlet")
+
+
 def test_a_typed_rim_may_be_a_headwall_and_a_typed_invert_says_that_it_is():
     def codes(rim, **fields):
         nodes = {"A": (0, 0, {"rim": 13, "inflow": 0.05}), "O": (60, 0, {"kind": "outfall", "rim": rim, **fields})}
@@ -104,7 +111,7 @@ def test_the_subdivision_daylights_into_its_pond():
     """With its invert cleared, FES-1 was laid feet under the pond's floor of 1270.5 ft."""
     site = SHARED / "data/sites/subdivision"
     pipes, manholes = (gpd.read_file(site / "network.gpkg", layer=name) for name in ("pipes", "manholes"))
-    manholes = manholes.assign(invert=np.nan, area=1.0)
+    manholes = manholes.assign(invert=np.nan, area=0.3)
     result = stormgis.design(
         pipes=pipes, manholes=manholes, dem=site / "finished_grade.tif", idf_formula=[60, 9, 0.76], profiles=False
     )

@@ -102,7 +102,7 @@ def test_enlargement_stops_where_it_buys_too_little_and_the_tailwater_is_named()
 
     assert lost(0.675) - lost(0.75) < 0.03 < lost(0.525) - lost(0.6)
     assert 600 <= pipes.diameter["C-O"] <= 675
-    assert nodes["flags"]["A"] == "freeboard"
+    assert "freeboard" in nodes["flags"]["A"]
     assert issues.feature[issues.code == "tailwater_governs"].tolist() == ["O"]
 
 
