@@ -7,6 +7,7 @@ from .qml import Element, symbol
 from .symbols import BLUE, GREY, INK, MIST, ORANGE, SLATE, VERMILION, WHITE, along, enclosed, marker, stroke
 
 Classes = list[tuple[str, str, Element]]
+WARNING = "Warning or partly checked"
 
 
 def mark(shape: str, size: float, inside: str | None, edge: str, width: float, level: int, **by: str) -> Element:
@@ -44,7 +45,7 @@ def pipe_classes(column: Columns, flow: str, widths: tuple[float, float] = (0.25
 
     return [
         ("ok", "OK", pipe(BLUE, 1)),
-        ("warning", "Warning", pipe(ORANGE, 2, "dash")),
+        ("warning", WARNING, pipe(ORANGE, 2, "dash")),
         ("fail", "Fails", pipe(VERMILION, 3, barred=True)),
         ("no_data", "No data", pipe(GREY, 1, "dot")),
         ("", "Not checked", pipe(SLATE, 1)),
@@ -56,7 +57,7 @@ def status_rules(column: Columns, grown: float = 1.0) -> Classes:
     status = f"coalesce({column['status']}, '')"
     crossed = mark("circle", 3.8 * grown, VERMILION, WHITE, 0.2, 1), mark("cross2", 3.8 * grown, None, INK, 0.4, 1)
     return [
-        (f"{status} = 'warning'", "Warning", symbol("marker", mark("diamond", 4.6 * grown, ORANGE, WHITE, 0.2, 0))),
+        (f"{status} = 'warning'", WARNING, symbol("marker", mark("diamond", 4.6 * grown, ORANGE, WHITE, 0.2, 0))),
         (f"{status} = 'fail'", "Fails", symbol("marker", *crossed)),
         (f"{status} = 'no_data'", "No data", symbol("marker", mark("circle", 3.4 * grown, None, GREY, 0.3, 0))),
     ]

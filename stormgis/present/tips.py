@@ -44,7 +44,7 @@ def display_name(layer: str, column: Columns) -> str:
 def map_tip(layer: str, column: Columns) -> str:
     """HTML with QGIS's [% expressions %]. A field that is empty has no row."""
     fields = {field.name: field for field in LAYERS[layer].fields if field.name in column.names}
-    names = [*_SHOWN[layer].split(), "status", "flags"] if layer in _SHOWN else list(fields)
+    names = [*_SHOWN[layer].split(), "status", "flags", "unchecked"] if layer in _SHOWN else list(fields)
     shown = [fields[name] for name in names if name in fields and name not in _NAMES.get(layer, ("id",))]
     rows = "".join(
         f"[% coalesce('<tr><td>{escape(field.label)}&nbsp;</td><td>' || {_value(field, column)} || '</td></tr>', '') %]"

@@ -24,6 +24,7 @@ from ...network.table import Table
 from ...present.charts import require_matplotlib
 from ...present.pump_chart import pump_chart
 from ...request import Request, Result
+from ...sizing.kept import keeps
 from ...sizing.unchecked import list_unchecked
 from ...spec.errors import InputError, suggestion
 from ..steps.curves import curves_of
@@ -95,7 +96,7 @@ def _fill(job: SewerRun, curves: Curves | None) -> None:
         if getattr(settings, name) is not None:
             nodes.derive(name, getattr(settings, name), is_pump)
     for name in ("diameter", "invert_up", "invert_dn"):
-        pipes.forget(name, ~pipes.locked)
+        pipes.forget(name, ~keeps(pipes, name))
     for end, at in (("up", pipes.up), ("dn", pipes.dn)):
         pipes.complete(f"invert_{end}", nodes.rim[at] - pipes.columns[f"depth_{end}"])
     pipes.derive("hw_c", _hazen_williams_c(job))

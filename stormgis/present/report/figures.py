@@ -17,7 +17,7 @@ from ..symbols import BLUE, GREEN, GREY, INK, MIST, ORANGE, PURPLE, SKY, SLATE, 
 _STATES = {
     "no_data": (GREY, "No data", 1.2),
     "ok": (BLUE, "Passes", 1.6),
-    "warning": (ORANGE, "Warning", 2.0),
+    "warning": (ORANGE, "Warning or partly checked", 2.0),
     "fail": (VERMILION, "Fails", 3.0),
 }
 _WIDE, _HIGH, _EDGE = 1000, 560, 40
