@@ -12,6 +12,7 @@ from ..network.model import Network
 from ..network.table import Table
 from ..spec.units import Units
 from . import captions
+from .grade_lines import structure_hgl
 from .plot import Lines, Points, level_range, plot
 from .runs import Runs, find_runs
 from .sheet import lay_out
@@ -68,7 +69,9 @@ def _grade_lines(network: Network, surface: Surface | None, runs: Runs) -> list[
     pipes, nodes = network.pipes, network.nodes
     straight = np.linspace(0, 1, 2 if surface is None else surface.along.shape[1])
     result = []
-    for kind in ("egl", "hgl"):
+    pools = total(pipes.up, entrances(pipes) >= 0, len(nodes)) > 0
+    hgl = structure_hgl(nodes.hgl, nodes.egl, least(pipes.up, pipes.hgl_up, len(nodes)), pools)
+    for kind, in_structure in (("egl", nodes.egl), ("hgl", hgl)):
         level_up, level_dn = pipes.columns[f"{kind}_up"], pipes.columns[f"{kind}_dn"]
         along = np.tile(straight, (len(pipes), 1))
         level = level_up[:, None] + (level_dn - level_up)[:, None] * straight
@@ -78,7 +81,7 @@ def _grade_lines(network: Network, surface: Surface | None, runs: Runs) -> list[
             along[computed], level[computed] = surface.along[computed], curve[computed]
         inside = runs.start[:, None] + along * (runs.end - runs.start)[:, None]
         station = np.column_stack([runs.start, inside, runs.end])
-        level = np.column_stack([nodes.columns[kind][pipes.up], level, nodes.columns[kind][pipes.dn]])
+        level = np.column_stack([in_structure[pipes.up], level, in_structure[pipes.dn]])
         result.append(Lines.of_rows(kind, runs.run, pipes.id, station, level))
     return result
 

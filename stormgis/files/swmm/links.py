@@ -11,6 +11,7 @@ from ...analysis.stream import System
 from ...arrays import Array, codes, greatest, leader, least, ratio, total
 from ...hydraulics.culvert import ENTRANCE_K
 from ...hydraulics.pumps import well_volume
+from ...hydraulics.ties import foremost
 from ...network.findings import Findings
 from ...network.table import known
 from ...spec.fields import SHAPES
@@ -20,9 +21,12 @@ from .writing import LINKS, NODES, Draft, encoded
 _SHAPES = ("CIRCULAR", "RECT_CLOSED", "HORIZ_ELLIPSE", "ARCH", "EGG", "RECT_OPEN", "TRAPEZOIDAL", "TRIANGULAR")
 _CULVERTS = (1, 2, 3, 7, 4, 5, 6, 9, 10, 11, 0)
 _ELLIPSE = 1.2692  # SWMM's full area over the square of the shorter axis, whatever the longer one (xsect.c)
+_MITERED = 7.0 - 0.7  # the slope factor of a mitered entrance in SWMM's culvert.c, less that of HDS-5
+CULVERT_EXIT = 1.0  # HDS-5: the whole velocity head
 # Our own choices.
 SEALED = 200.0  # m of surcharge that a joint with no rim holds
 MOST_K = 3.0  # of a structure: a loss over a very small velocity head is no coefficient
+NOTABLE = 0.03  # m of headwater
 WELL_RANGE, WELL_SUMP, WELL_AREA = 1.0, 0.5, 1.2  # m from off to on, m below off, and the least m²
 
 
@@ -50,7 +54,10 @@ class Links:
         self.present |= (self.is_outfall & network.has_pipe) | draft.imported
 
         # Past pipes that lack data, water goes at once to the next structure that is in the model.
-        way, host = leader(pipes.up, 1.0 * real, size), np.where(self.present, np.arange(size), -1)
+        way = foremost(
+            pipes.up, size, 1.0 * real, np.nan_to_num(pipes.split), np.nan_to_num(pipes.diameter), -pipes.length
+        )
+        host = np.where(self.present, np.arange(size), -1)
         for wave in reversed(network.order):
             at = pipes.up[wave][~self.present[pipes.up[wave]]]
             host[at] = host[pipes.dn[way[at]]]
@@ -168,19 +175,34 @@ class Links:
         columns = self.pipes, name, rise / draft.length, width, near * sloping, far * sloping, pipes.barrels
         code, theirs = np.array(_CULVERTS)[system.entrance][at], draft.take("XSECTIONS", pipes.id[at], 7)
         draft.add("XSECTIONS", *(c[at] for c in columns), np.where(code > 0, code.astype(str), theirs))
+        excess = _MITERED * np.nan_to_num(system.network.slope * rise)
+        mitered = at & (np.array(_CULVERTS)[system.entrance] == 5) & (excess > NOTABLE)
+        self.findings.add("model_mitered", pipes, mitered, excess=excess)
         share = _ELLIPSE * np.minimum(rise, span) ** 2 / (np.pi / 4 * rise * np.where(span > 0, span, np.nan))
         odd = at & (shape == "elliptical") & (np.abs(share - 1) > 0.1)
         self.findings.add("model_ellipse", pipes, odd, share=(100 * share).round())
 
     def _losses(self) -> None:
-        """A structure's steady loss, as a coefficient on the pipes that leave it. An imported model has its own."""
+        """The steady losses, as coefficients on the pipes. An imported model has its own, but for a user's `loss_k`."""
         system, draft = self.system, self.draft
-        pipes, nodes = system.network.pipes, system.network.nodes
-        head = np.nan_to_num(pipes.egl_up - pipes.hgl_up) * (not draft.imported)
+        pipes, nodes, ours = system.network.pipes, system.network.nodes, not draft.imported
+        head, culvert = np.nan_to_num(pipes.egl_up - pipes.hgl_up) * ours, system.entrance >= 0
         entry = np.clip(ratio(np.nan_to_num(nodes.loss), greatest(pipes.up, head, len(nodes), 0.0)), 0, MOST_K)
-        entry = np.where(known(nodes.loss_k), nodes.loss_k, entry.round(3))[pipes.up]
-        entry = np.where(system.entrance >= 0, ENTRANCE_K[system.entrance] * (not draft.imported), entry)
-        leaving = np.nan_to_num(nodes.loss_k * self.is_outfall)[pipes.dn]
+        entry = np.where(culvert, ENTRANCE_K[system.entrance] * ours, entry.round(3)[pipes.up])
+        entry = np.where(known(nodes.loss_k[pipes.up]), nodes.loss_k[pipes.up], entry)
+        leaving = np.nan_to_num(nodes.loss_k * self.is_outfall)[pipes.dn] + self._exit_coefficients() * ours
         bends = np.clip(ratio(np.nan_to_num(pipes.details.get("Hbend", 0.0)), head), 0, MOST_K).round(3)
+        bends = np.where(system.network.siphon, system.settings.siphon_k * ours, bends)
         loses = self.conduit & (entry + leaving + bends > 0) & ~draft.has(pipes.id, "LOSSES")
         draft.add("LOSSES", self.pipes, entry, leaving, bends, where=loses)
+
+    def _exit_coefficients(self) -> Array:
+        """SWMM's nodes have no velocity head, so the one that a culvert takes from its pool is given as its exit loss.
+
+        Any other pipe has the exit loss that the steady analysis found where it enters a structure.
+        """
+        pipes = self.system.network.pipes
+        loses = known(pipes.details.get("Hexit", np.full(len(pipes), np.nan)))
+        into_structure = ~self.system.is_outfall[pipes.dn] & (pipes.q_design > 0)
+        exit_k = np.where(loses & into_structure, np.nan_to_num(pipes.details.get("Kexit", 0.0)), 0.0)
+        return np.where(self.system.entrance >= 0, CULVERT_EXIT, exit_k)

@@ -79,6 +79,8 @@ class Panel:
         self.structures = [cells if kept else {} for cells, kept in zip(section.structure_cells[span], whole)]
         self.pipes = section.pipe_cells[self.first : self.last]
         self.structure_rows = list(dict.fromkeys(name for cells in self.structures for name in cells))
+        if not any(cells.get("HGL") for cells in self.structures):  # each has only an energy level
+            self.structure_rows = [name for name in self.structure_rows if name != "HGL"]
         self.pipe_rows = list(self.pipes[0])
         wide, long = (
             np.array([max(map(width, cells.values()), default=0) + PAD for cells in columns])

@@ -88,5 +88,6 @@ def draw_band(page: Drawing, panel: Panel, x: float, top: float) -> None:
 def _row_name(name: str, panel: Panel) -> str:
     if name.startswith("Lateral"):
         return "Lateral, invert"
+    label = f"Structure {name}" if name in ("HGL", "EGL") else name
     unit = "%" if name == "Slope" else panel.section.units.label(_QUANTITIES.get(name, "length"))
-    return f"{name} ({unit})" if unit else name
+    return f"{label} ({unit})" if unit else label

@@ -9,6 +9,7 @@ import shapely
 
 from ...arrays import Array
 from ...spec.units import Units
+from ..grade_lines import is_energy_level
 from .model import plain
 from .survey import Survey
 
@@ -63,7 +64,7 @@ class Section:
         curves.append(("GROUND", np.column_stack([span, self._ground[at : at + 2]]) if ground is None else ground))
         for kind in ("hgl", "egl"):
             if (curve := survey.curve(kind, pipe)) is None:
-                above, below = getattr(survey.nodes, kind)[ends]
+                above, below = (survey.hgl if kind == "hgl" else survey.nodes.egl)[ends]
                 inside = [getattr(pipes, f"{kind}_{end}")[pipe] for end in ("up", "dn")]
                 curve = np.column_stack([np.repeat(span, 2), [above, *inside, below]])
             curves.append((kind.upper(), curve))
@@ -90,6 +91,7 @@ class Section:
         if len(laterals) > MOST_LATERALS:
             laterals[MOST_LATERALS - 1 :] = [f"and {len(laterals) - MOST_LATERALS + 1} more"]
         onward = [self.pipes[at]] if at < len(self.pipes) else list(leaving)
+        only_energy = is_energy_level(nodes.hgl[node], nodes.egl[node])
         return {
             "Structure": self.names[at],
             "Station": station_text(station, self.units),
@@ -97,7 +99,10 @@ class Section:
             "Invert in": self.level(entering[self.pipes[at - 1]]) if at else "",
             "Invert out": self.level(leaving[onward[0]]) if len(onward) == 1 else "",
             "Cut": self.level(nodes.rim[node] - floor),
-            "HGL": self.level(nodes.hgl[node]),
+            "HGL in": self.level(pipes.hgl_dn[self.pipes[at - 1]]) if at else "",
+            "HGL out": self.level(pipes.hgl_up[onward[0]]) if len(onward) == 1 else "",
+            "HGL": self.level(nodes.hgl[node]) if leaving and not only_energy else "",
+            "EGL": self.level(nodes.egl[node]) if leaving else "",
             **{f"Lateral {count}": text for count, text in enumerate(laterals, 1)},
         }
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from ...arrays import Array, mask_of
+from ...arrays import Array, least, mask_of, total
 from ...network.plane import Plane
 from ...spec.fields import LAYERS
 from ...spec.units import Units
+from ..grade_lines import structure_hgl
 
 
 class Columns:
@@ -68,6 +70,14 @@ class Survey:
         self._marks = _rows_by(self._points.kind + ":" + self._points.run)
         self._middles = _rows_by(self._points.kind + ":" + self._points.feature)
         self.has_ground = self.has_curves("ground")
+
+    @cached_property
+    def hgl(self) -> Array:
+        """Where the line of the HGL passes each structure."""
+        pipes, nodes, size = self.pipes, self.nodes, len(self.nodes.id)
+        up, drawn = self.up[self.drawable], self.drawable
+        pools = total(up, pipes.entrance[drawn] != "", size) > 0
+        return structure_hgl(nodes.hgl, nodes.egl, least(up, pipes.hgl_up[drawn], size), pools)
 
     def has_curves(self, kind: str) -> bool:
         """Whether the result holds more of this line than its ends."""

@@ -15,6 +15,9 @@ MODEL = (
     F("model_ellipse", "warning", "Ellipse of unusual proportions",
       "SWMM takes an ellipse's area from its shorter axis alone, which gives {share}% of the true one",
       "Give it a custom section in SWMM."),
+    F("model_mitered", "warning", "Mitered culvert on a slope",
+      "SWMM corrects a mitered entrance for slope by ten times the factor of HDS-5, so its headwater may be up to "
+      "{excess:length} too high", "Rely on the steady `headwater`."),
     F("sim_flooding", "error", "Floods in the simulation", "{volume:volume} leaves over its rim, for {time:time}",
       "Enlarge the pipes below it, or check where that water goes."),
     F("no_sim_flooding", "info", "Floods only in the steady analysis", "its simulated level peaks at {value:length}",
