@@ -124,9 +124,11 @@ class Runoff:
         self._carried = np.zeros((count, len(self._own)))
         self._rational, self._rational_partial, self.kept = np.zeros((3, count))
         self._arrival = Arrival(np.zeros(count), np.zeros(count), np.ones(count))
-        self.flow, self.sum_ca, self.tc, self.intensity, self.travel = np.zeros((5, count))
+        self.flow, self.sum_ca, self.sum_area, self.tc, self.intensity, self.travel = np.zeros((6, count))
         self.part_ca, self.part_time = np.full((2, count), np.nan)
+        self._base, self._pumped, self._pumped_peak = np.zeros((3, count))
         self.partial = np.zeros(count, bool)
+        self._sewage, self._host = case.sewage, host
         self.pumps = Pumps(network) if network.is_pump.any() else None
         self.minimum, self.average, self.peak = np.zeros((3, count))
         self.dry = None if case.sewage is None else DryWeather(case.sewage, host, self._passes_on, settings)
@@ -140,6 +142,7 @@ class Runoff:
         at, share = self._routing.src[wave], self._routing.share[wave]
         load = self._load[at]
         self._carried[wave] = load * share[:, None]
+        self.sum_area[wave] = self._carried[wave, _AREA]
         if self._storm:
             self._rain(wave, self._storm)
         base = load[:, _KNOWN] * share
@@ -147,6 +150,7 @@ class Runoff:
             flows = base + np.array(self.dry.enters(wave, at, share))
             self.minimum[wave], self.average[wave], self.peak[wave] = flows
             base = flows[-1]
+        self._base[wave] = base
         self.flow[wave] = self._rational[wave] + base
         if self.pumps:
             self._pump(self.pumps, wave)
@@ -171,6 +175,7 @@ class Runoff:
         """Add what pumps above send. Past a pump nothing else goes on, since its rate does not depend on the load."""
         columns, at = (self.minimum, self.average, self.peak, self.flow), self._routing.src[wave]
         flows = pumps.enters(wave, at, self._routing.share[wave], np.array([column[wave] for column in columns]))
+        self._pumped_peak[wave], self._pumped[wave] = flows[2] - self.peak[wave], flows[3] - self.flow[wave]
         for column, values in zip(columns, flows):
             column[wave] = values
         lifted = wave[pumps.is_pump[at]]
@@ -196,7 +201,7 @@ class Runoff:
     def resume(self, earlier: Runoff, kept: Array) -> None:
         """Take over these pipes, and so all above them, from an earlier pass."""
         peaks = "_carried", "_rational", "_rational_partial", "kept", "flow", "partial", "part_ca", "part_time"
-        for name in (*peaks, "sum_ca", "tc", "intensity", "travel"):
+        for name in (*peaks, "_base", "_pumped", "_pumped_peak", "sum_ca", "sum_area", "tc", "intensity", "travel"):
             getattr(self, name)[kept] = getattr(earlier, name)[kept]
         for ours, theirs in zip(self._arrival, earlier._arrival):
             ours[kept] = theirs[kept]
@@ -255,9 +260,36 @@ class Runoff:
         return np.array([np.append(values, np.nan)[worst] for values in (peaks, sum_ca, duration)])
 
     @property
-    def sum_area(self) -> Array:
-        """The area upstream of each pipe, which divides as ΣCA does."""
-        return self._carried[:, _AREA].copy()
+    def by_part(self) -> Array:
+        """Where the shorter storm sets the flow."""
+        return np.asarray(self.partial & (self._rational > self.kept * (1 + 1e-9)) & bool(self._settings.partial_area))
+
+    def operands(self) -> dict[str, Array]:
+        """What each pipe's flow was computed from, named as `spec.terms` says. `q_rate` is that of a pump."""
+        at, share = self._routing.src, self._routing.share
+        lifted = self.pumps.is_pump[at] if self.pumps else np.zeros(len(at), bool)
+
+        def some(values: Array) -> Array:
+            return np.where((values > 0) & ~lifted, values, np.nan)
+
+        found = {"q_rate": np.where(lifted, self.flow, np.nan), "q_other": some(self._base + self._pumped)}
+        if self.dry and (sewage := self._sewage) is not None:
+            found["people_own"] = some(total(self._host, sewage.people, len(self.time))[at] * share)
+            found["use_each"] = np.where(self.dry.population > 0, sewage.per_head, np.nan)
+            found["q_seepage"] = some(sewage.seepage)
+            found["q_trade"] = some(self.dry.trade)
+            found["q_known"] = some(self._carried[:, _KNOWN] + self._pumped_peak)
+        if self._storm:
+            own = self._own.T[at]
+            found["ca_own"] = _sum_ca(own, self.tc, self._settings) * share
+            found["ca_above"] = _sum_ca(self._load[at] - own, self.tc, self._settings) * share
+            part, whole = self.by_part, self._factor * self.sum_ca * self.intensity
+            intensity = self._storm.intensity(np.where(part, self.part_time, self.tc))
+            found["ca_part"], found["t_part"], found["i_part"] = np.where(
+                part, [self.part_ca, self.part_time, intensity], np.nan
+            )
+            found["q_kept"] = some(self.kept * (~part & (self.kept > whole * (1 + 1e-9))))
+        return found
 
     @property
     def known(self) -> Array:

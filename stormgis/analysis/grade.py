@@ -39,7 +39,7 @@ class Grade:
         self.stream = stream
         pipes, nodes = len(stream.flow), len(stream.system.is_outfall)
         self.tail, self.exit_k = stream.outlet.copy(), stream.outlet_k.copy()
-        self.water = Passage._make([*np.zeros((4, pipes)), *np.zeros((2, pipes), bool)])
+        self.water = Passage._make([*np.zeros((4, pipes)), *np.zeros((3, pipes), bool)])
         self.bend, self.needs, self._energy, self.jump = np.full((4, pipes), np.nan)
         self.terms: dict[str, Array] = defaultdict(lambda: np.full(pipes, np.nan))
         self.operands: dict[str, Array] = defaultdict(lambda: np.full(pipes, np.nan))
@@ -136,7 +136,7 @@ class Grade:
         for wave, (part, owner, inflows, loss) in steps:
             met = (self.lead[stream.src[wave[part]]] == wave[part])[owner]
             self.offset[inflows[met]], self.exit_k[inflows[met]] = (loss.tail - loss.level[owner])[met], loss.exit_k
-            for name, values in loss.inflow_terms.items():
+            for name, values in {**loss.inflow_terms, **loss.inflow_operands}.items():
                 self.inflow_terms[name][inflows[met]] = values[met]
 
     @property

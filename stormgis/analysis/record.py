@@ -16,6 +16,7 @@ from ..spec.resolved import Settings
 from .conduits import report_missing
 from .flows import Runoff, report_splits
 from .grade import Grade
+from .operands import SAME, first_of, level_above, pipe_terms, structure_terms
 from .solve import Solution, State, Storms
 from .stream import METHOD_NAMES, System, has_entrance
 from .surface import Surface
@@ -53,6 +54,7 @@ def _record_flows(solution: Solution, storms: Storms, findings: Findings) -> Non
     system, runoff, flow = solution.system, solution.sizing.runoff, solution.sizing.flow
     pipes, reach = system.network.pipes, solution.sizing.grade.stream.reach
     pipes.q_design = flow
+    pipes.details.update(runoff.operands())
     pipes.sum_area = np.where((runoff.sum_area > 0) | bool(storms.design), runoff.sum_area, np.nan)
     pipes.fill = np.where(system.sound, reach.uniform / reach.conduit.rise, np.nan)
     pipes.velocity = np.where(system.sound, reach.velocity(reach.uniform), np.nan)
@@ -86,8 +88,7 @@ def _record_flows(solution: Solution, storms: Storms, findings: Findings) -> Non
 def _report_partial_area(pipes: Table, runoff: Runoff, settings: Settings, findings: Findings) -> None:
     greater = runoff.with_partial
     if settings.partial_area:
-        governs = runoff.partial & (runoff.flow - runoff.known > runoff.kept * (1 + 1e-9))
-        findings.add("partial_area", pipes, governs, flow=greater)
+        findings.add("partial_area", pipes, runoff.by_part, flow=greater)
     else:
         missed = greater > runoff.flow * (1 + NOTABLE_FLOW)
         findings.add("partial_area_greater", pipes, missed, flow=greater, used=runoff.flow)
@@ -113,8 +114,7 @@ def _regime(grade: Grade) -> Array:
         "jump": water.fast,
         "part_surcharged": full_in | full_out,
     }
-    first = np.select(list(cases.values()), range(len(cases)), len(cases))
-    return np.asarray(np.array([*cases, "subcritical"], object)[first])
+    return first_of(cases, "subcritical")
 
 
 def _record_levels(solution: Solution) -> None:
@@ -132,12 +132,12 @@ def _record_levels(solution: Solution) -> None:
     pipes.regime = np.choose(worst, [_regime(grade) for grade in grades])
     pipes.jump = np.choose(worst, [grade.jump for grade in grades])
     pipes.d_critical = np.where(system.sound, np.choose(worst, [g.stream.reach.critical for g in grades]), np.nan)
-    pipes.details.update(_chosen(worst, [_pipe_terms(grade) for grade in grades]))
+    pipes.details.update(_chosen(worst, [{**pipe_terms(grade), **_own_case(grade, pipes)} for grade in grades]))
     pipes.headwater = pipes.details.get("HW", pipes.headwater)
 
-    worst = np.nan_to_num([grade.level for grade in grades]).argmax(0)
-    each = [{name: np.append(values, np.nan)[g.lead] for name, values in g.terms.items()} for g in grades]
-    terms = _chosen(worst, each)
+    highest = np.nan_to_num([grade.level for grade in grades], nan=-np.inf).argmax(0)
+    pipes.details.update(level_above(grades, worst, highest))
+    terms = _chosen(highest, [structure_terms(grade) for grade in grades])
     nodes.loss = terms.pop("H", nodes.loss)
     method = np.array(METHOD_NAMES, object)[system.method]
     if "HW" in terms:
@@ -150,20 +150,17 @@ def _chosen(case: Array, terms: list[dict[str, Array]]) -> dict[str, Array]:
     return {name: np.choose(case, [each.get(name, np.nan) for each in terms]) for name in names}
 
 
-def _pipe_terms(grade: Grade) -> dict[str, Array]:
-    """What is lost along the pipe (with any jump), in its bends, and on leaving it; and a culvert's headwater."""
+def _own_case(grade: Grade, pipes: Table) -> dict[str, Array]:
+    """The flow and depths of this case, where the fields hold those of another, or count flow outside the pipe."""
     stream, water = grade.stream, grade.water
-    head_in, head_out = velocity_head(water.velocity_in), velocity_head(water.velocity_out)
-    outlet = stream.invert_out + water.depth_out + head_out
-    along = stream.invert_in + water.depth_in + head_in - outlet - grade.bend
-    exit_k = np.where(grade.held & ~grade.swept & ((grade.exit_k != 1) | stream.at_outfall), grade.exit_k, 0)
-    terms = {"Hf": along, "Hbend": grade.bend, "Hexit": exit_k * head_out}
-    return {
-        **{name: np.where(values > 1e-9, values, np.nan) for name, values in terms.items()},
-        **grade.inflow_terms,
-        **{name: grade.terms[name] for name in ("HWi", "HWo", "HW") if name in grade.terms},
-        "Ke": np.where(stream.system.entrance >= 0, grade.terms.get("Ke", np.nan), np.nan),
+    flow = np.abs(np.where(known(pipes.q_check), pipes.q_check, pipes.q_design))
+    hgl_in, hgl_out = np.where(stream.backwards, [pipes.hgl_dn, pipes.hgl_up], [pipes.hgl_up, pipes.hgl_dn])
+    pairs = {
+        "q_pipe": (stream.flow, flow),
+        "y_up": (water.depth_in, hgl_in - stream.invert_in),
+        "y_dn": (water.depth_out, hgl_out - stream.invert_out),
     }
+    return {name: np.where(np.abs(own - field) > SAME, own, np.nan) for name, (own, field) in pairs.items()}
 
 
 def _report_inlet_control(solution: Solution, findings: Findings) -> None:

@@ -199,7 +199,8 @@ class Stream:
         head = head_needed(reach.conduit, reach.flow, reach.length, self.system.settings.siphon_k)
         out, velocity = np.maximum(tail, reach.critical), reach.flow / reach.conduit.full.area
         inlet = np.maximum(out + head - reach.slope * reach.length, reach.critical)
-        return Passage(inlet, velocity, out, velocity, *np.zeros((2, len(which)), bool))
+        fast = np.zeros(len(which), bool)
+        return Passage(inlet, velocity, out, velocity, fast, inlet > reach.critical, tail > reach.critical)
 
     def through_structure(self, which: Array, water: Passage) -> Iterator[Step]:
         """A step for each loss method above these pipes."""
@@ -218,7 +219,7 @@ class Stream:
                     out = which[part]
                     holds = self.system.inlet_control[self.src[out]] & ~self.system.conduit.is_open[out]
                     loss = _with_inlet_control(loss, junction, holds)
-            yield Step(part, junction.inflows.owner, inflows, loss.using(v_out=junction.velocity))
+            yield Step(part, junction.inflows.owner, inflows, loss.using(v_out=junction.velocity, y_out=junction.depth))
 
     def _headwater(self, out: Array, j: Junction) -> Loss:
         """The pool above these culverts. A structure's own `loss_k` takes the place of the entrance's."""
@@ -231,7 +232,7 @@ class Stream:
         level = headwater.depth
         lost = np.maximum(level - j.depth - j.head, 0)
         terms = {"HWi": headwater.inlet, "HWo": headwater.outlet, "HW": level, "Ke": k, "H": lost}
-        return Loss(level, level, level[j.inflows.owner], 1.0, terms)
+        return Loss(level, level, level[j.inflows.owner], 1.0, terms).using(y_still=j.head)
 
     def junction(
         self, out: Array, depth: Array, velocity: Array, fast: Array, full_bore: Array

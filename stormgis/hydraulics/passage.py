@@ -29,6 +29,7 @@ class Passage(NamedTuple):
     """The water at both ends. `fast` is supercritical flow at the inlet, where the outlet has no hold.
 
     `by_friction` marks where the inlet's level is the outlet's plus friction at full bore. Elsewhere a depth sets it.
+    `by_tail` marks where the tail sets the outlet's level.
     """
 
     depth_in: Array
@@ -37,6 +38,7 @@ class Passage(NamedTuple):
     velocity_out: Array
     fast: Array
     by_friction: Array
+    by_tail: Array
 
 
 def outlet_depth(reach: Reach, tail: Array, exit_k: Array) -> Array:
@@ -63,7 +65,8 @@ def gradually_varied(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Pas
     fast = reach.steep & (inlet <= reach.critical + 1e-4 * reach.conduit.rise)
     inlet = np.where(fast, reach.critical * BELOW_CROWN, inlet)
     velocity_in, velocity_out = reach.velocity(np.array([inlet, outlet]))
-    return Passage(inlet, velocity_in, outlet, velocity_out, fast, backwater.is_full(reach.length) & ~fast)
+    by_friction = backwater.is_full(reach.length) & ~fast
+    return Passage(inlet, velocity_in, outlet, velocity_out, fast, by_friction, outlet > reach.critical + 1e-6)
 
 
 def hec22(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Passage:
@@ -87,7 +90,7 @@ def hec22(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Passage:
     fast &= fall + normal_energy >= depth_out + velocity_head(velocity_out)
     uniform = fast | (~reach.steep & (trial + velocity_head(velocity_out) < normal_energy))
     depth_in, velocity_in = np.where(uniform, normal, trial), np.where(uniform, normal_velocity, velocity_out)
-    return Passage(depth_in, velocity_in, depth_out, velocity_out, fast, as_full & ~uniform)
+    return Passage(depth_in, velocity_in, depth_out, velocity_out, fast, as_full & ~uniform, held)
 
 
 def full_flow(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Passage:
@@ -98,12 +101,13 @@ def full_flow(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Passage:
     """
     start = OUTLET_RULES[rule](reach)
     velocity = reach.flow / reach.conduit.full.area
-    depth_out = np.maximum(tail - (1 - exit_k) * velocity_head(velocity), start * (reach.flow > 0))
+    held = tail - (1 - exit_k) * velocity_head(velocity)
+    depth_out = np.maximum(held, start * (reach.flow > 0))
     trial = depth_out + (reach.full_friction - reach.slope) * reach.length
     floor = np.minimum(reach.uniform, start)
     low = trial < floor
     velocity_in = np.where(low, reach.velocity(reach.uniform), velocity)
-    return Passage(np.maximum(trial, floor), velocity_in, depth_out, velocity, low & reach.steep, ~low)
+    return Passage(np.maximum(trial, floor), velocity_in, depth_out, velocity, low & reach.steep, ~low, held > start - 1e-9)
 
 
 PROFILE_METHODS = {"gvf": gradually_varied, "hec22": hec22, "full_flow": full_flow}

@@ -2,7 +2,7 @@
 
 # A name that begins with H or E is a length. One that begins as below is an operand of a calculation sheet.
 _OPERANDS = {"y_": "length", "q_": "flow", "v_": "velocity", "a_": "section", "ca_": "area", "t_": "time",
-             "i_": "intensity", "s_": ""}  # fmt: skip
+             "i_": "intensity", "s_": "", "people_": "", "use_": "per_capita"}  # fmt: skip
 
 
 def term_quantity(name: str) -> str:

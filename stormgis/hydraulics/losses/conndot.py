@@ -69,7 +69,10 @@ def structure(j: Junction) -> Loss:
         "d_Do": depth[owner],
         "Qi_Qo": np.where(shared, np.minimum(share, 1), np.nan),
         "h_Do": np.where(plunges, plunge, np.nan),
+        "v_below": j.velocity[owner],
+        "y_energy": (j.depth + j.head)[owner],
+        "y_offered": loss.tail,
     }
-    loss = replace(loss, level=np.where(still, loss.energy, loss.level), inflow_terms={**factors, "K": each})
-    operands = {name: j.of_main(values, np.nan) for name, values in operands.items()}
-    return loss.using(**operands, y_still=np.where(still, j.head, np.nan))
+    level = np.where(still, loss.energy, loss.level)
+    loss = replace(loss, level=level, inflow_terms={**factors, "K": each}, inflow_operands=operands)
+    return loss.using(y_still=np.where(still, j.head, np.nan))

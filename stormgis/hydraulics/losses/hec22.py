@@ -57,7 +57,8 @@ def access_hole(j: Junction) -> Loss:
         "CB": bench, "theta_w": angle, "C_theta": turning, "CP": plunging, "Ha": added, "Ea": energy,
         "H": energy - outflow,
     }  # fmt: skip
-    return Loss(energy, energy, energy[owner], 0.4, terms).using(level_share=level_total / through, y_plunge=mean_fall)
+    operands = {"level_share": level_total / through, "y_plunge": mean_fall, "y_still": j.head}
+    return Loss(energy, energy, energy[owner], 0.4, terms).using(**operands)
 
 
 def approximate(j: Junction) -> Loss:
@@ -81,5 +82,5 @@ def pipe_junction(j: Junction) -> Loss:
     area_in = j.of_main(ratio(pipes.flow, pipes.velocity), area)
     rise = ratio(j.flow * j.velocity - brought, 0.5 * GRAVITY * (area + area_in))
     loss = np.maximum(rise + j.of_main(pipes.head) - j.head, 0) * (j.flow > 0)
-    operands = {"v_in": j.of_main(pipes.velocity), "a_in": area_in, "v_along": ratio(brought, j.flow)}
+    operands = {"v_in": j.of_main(pipes.velocity), "a_in": area_in, "a_out": area, "v_along": ratio(brought, j.flow)}
     return on_energy(j, loss, loss[pipes.owner]).using(**operands)

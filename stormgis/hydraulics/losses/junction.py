@@ -111,8 +111,8 @@ class Loss:
     """The water in each structure, and the tail and exit coefficient that it offers each inflow (see `passage`).
 
     `terms` has a value for each junction and `inflow_terms` for each inflow. A term whose name begins with H or
-    E is a length; the rest have no unit. `operands` are what the terms were computed from, for the calculation
-    sheets, and are named as `spec.terms` says.
+    E is a length; the rest have no unit. `operands` and `inflow_operands` are what those were computed
+    from, for the calculation sheets, and are named as `spec.terms` says.
     """
 
     level: Array
@@ -122,6 +122,7 @@ class Loss:
     terms: dict[str, Array]
     inflow_terms: dict[str, Array] = field(default_factory=dict)
     operands: dict[str, Array] = field(default_factory=dict)
+    inflow_operands: dict[str, Array] = field(default_factory=dict)
 
     def using(self, **operands: Array) -> Loss:
         return replace(self, operands={**self.operands, **operands})

@@ -37,8 +37,10 @@ def structures(facts: Facts) -> pd.DataFrame:
     return layer(facts, "manholes").drop_duplicates("id").set_index("id", drop=False).rename_axis(None)
 
 
-def remarks_of(flags: pd.Series) -> pd.Series:
-    """Codes such as `min_cover,max_fill`, in words."""
+def remarks_of(flags: pd.Series, unchecked: pd.Series | None = None) -> pd.Series:
+    """Codes such as `min_cover,max_fill`, in words, and then the criteria that were not checked."""
+    if unchecked is not None:
+        flags = flags.where(unchecked == "", (flags + "; not checked: " + unchecked).str.removeprefix("; "))
     return flags.str.replace(",", ", ").str.replace("_", " ")
 
 
@@ -52,6 +54,11 @@ def parsed(cells: pd.Series, names: Sequence[str] | None = None) -> pd.DataFrame
             return {}
 
     return pd.DataFrame([entries(cell) for cell in cells], cells.index, names)
+
+
+def numbers(cells: pd.Series, names: Sequence[str]) -> pd.DataFrame:
+    """The numbers of a JSON field, as columns."""
+    return parsed(cells, names).apply(pd.to_numeric, errors="coerce").astype(float)
 
 
 def links(facts: Facts, flow: str = "q_design") -> pd.DataFrame:
@@ -71,7 +78,7 @@ def links(facts: Facts, flow: str = "q_design") -> pd.DataFrame:
     leaving = pipes.groupby("from_id").q
     pipes["share"] = (pipes.q / leaving.transform("sum")).fillna(1 / leaving.transform("size"))
     pipes["v_full"] = pipes.q_full * facts.constants()["to_volume"] / wetted(facts, pipes)[0]
-    remarks = remarks_of(pipes["flags"])
+    remarks = remarks_of(pipes["flags"], pipes.unchecked)
     pipes["remarks"] = remarks.where(~back, ("runs backwards, " + remarks).str.rstrip(", "))
     pipes["section"] = np.where(pipes.barrels > 1, pipes.barrels.map("{:.0f} × ".format), "") + pipes["shape"]
     pipes["other_section"] = pipes.section.where(pipes.section != "circular", "")
@@ -100,14 +107,16 @@ def _from_the_heads(pipes: pd.DataFrame) -> Array:
 
 
 def from_above(pipes: pd.DataFrame, values: pd.Series) -> pd.Series:
-    """Each pipe's share of what the pipes into its structure bring."""
+    """Each pipe's share of what the pipes into its structure bring. A pump passes on only its rate."""
+    values = values.where(pipes.up_kind != "pump")
     return (pipes.from_id.map(values.groupby(pipes.to_id).sum()) * pipes.share).where(pipes.up_kind != "outfall")
 
 
 def accumulated(pipes: pd.DataFrame, own: pd.Series) -> Array:
-    """What each pipe adds, with its share of all above it."""
+    """What each pipe adds, with its share of all above it as far as a pump."""
     count, (below, above) = len(pipes), _feeding(pipes)
     share = (pipes.share * (pipes.up_kind != "outfall")).to_numpy()[below] * (1 - 1e-13)  # a cycle stays solvable
+    share = share * (pipes.up_kind != "pump").to_numpy()[above]
     passing = sparse.csc_matrix((share, (below, above)), (count, count))
     return np.asarray(spsolve(sparse.identity(count, format="csc") - passing, own.fillna(0).to_numpy()))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from string import ascii_lowercase
 
@@ -22,6 +22,10 @@ _DIGITS = {
     "pressure": 1,
 }  # fmt: skip
 TEXT = "text"
+_LACKING = (
+    "This result was stored without some of the operands of this sheet. An empty cell may be unknown rather than 0, "
+    "and the equations that need those operands are left out. Run `analyze` on the result, and report on that."
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,13 @@ class Facts:
 
     layers: Mapping[str, pd.DataFrame]
     settings: Settings
+    _made: dict[Callable[[Facts], pd.DataFrame], pd.DataFrame] = field(default_factory=dict, repr=False, compare=False)
+
+    def once(self, rows: Callable[[Facts], pd.DataFrame]) -> pd.DataFrame:
+        """Rows that several forms start from. The caller must not change them."""
+        if rows not in self._made:
+            self._made[rows] = rows(self)
+        return self._made[rows]
 
     @property
     def is_water(self) -> bool:
@@ -66,14 +77,15 @@ class Facts:
 class Column:
     """`name` is a column of the form's rows, and `quantity` is TEXT or gives the unit.
 
-    `rule` says how a reader checks it, with other columns and constants in braces. A column that is `added` to a
-    manual's form is lettered, and one that is `spare` is left out where it is empty, as are its terms in rules.
+    `rule` says how a reader checks it, with other columns and constants in braces. It may be a function of the
+    result. A column that is `added` to a manual's form is lettered, and one that is `spare` is left out where it is
+    empty, as are its terms in rules.
     """
 
     name: str
     label: str
     quantity: str = ""
-    rule: str = ""
+    rule: str | Callable[[Facts], str] = ""
     digits: int | None = None
     added: bool = False
     spare: bool = False
@@ -93,7 +105,10 @@ def spare(name: str, label: str, quantity: str, note: str = "") -> Column:
 @dataclass(frozen=True)
 class Form:
     """`tab` names its worksheet. It has no `rows` unless the result has data for it, and `needs` says what would
-    give some. It is shown under these values of the settings `forms` and `system`: where empty, any for sewers."""
+    give some. It is shown under these values of the settings `forms` and `system`: where empty, any for sewers.
+
+    `lacks` gives the columns whose operands the result does not hold. No equation is printed that needs one.
+    """
 
     tab: str
     title: str
@@ -104,6 +119,7 @@ class Form:
     styles: tuple[str, ...] = ()
     systems: tuple[str, ...] = ()
     figures: Callable[[Facts], Sequence[str]] = lambda facts: ()
+    lacks: Callable[[Facts], Collection[str]] = lambda facts: ()
 
     def suits(self, settings: Settings) -> bool:
         of_system = settings.system in self.systems if self.systems else settings.system != "water"
@@ -149,16 +165,20 @@ def fill(form: Form, facts: Facts) -> Section | None:
         mark = f"({next(letters if column.added else numbers)})"
         marks[column.name] = mark
         unit = column.unit or ("" if column.quantity == TEXT else facts.settings.units.label(column.quantity))
-        columns.append(replace(column, mark=mark, unit=unit, digits=_digits(column, rows[column.name])))
+        rule = column.rule if isinstance(column.rule, str) else column.rule(facts)
+        columns.append(replace(column, rule=rule, mark=mark, unit=unit, digits=_digits(column, rows[column.name])))
     words = {**{name: f"{value:.6g}" for name, value in facts.constants().items()}, **marks}
 
     def spelled(rule: str) -> str:
+        rule = re.sub(r"\{(\w+)\} or ", lambda term: "" if term[1] in gone else term[0], rule)
         rule = re.sub(r" (?:[+−×/]|or) \{(\w+)\}", lambda term: "" if term[1] in gone else term[0], rule)
         rule = re.sub(r"\{(\w+)\}", lambda name: words[name[1]], re.sub(r"\((\{\w+\})\)", r"\1", rule))
         return re.sub(r"(?<== )1 × | [×/] 1(?![\d.])", "", rule)
 
-    rules = [spelled(f"{column.mark} = {column.rule}") for column in columns if column.rule]
-    notes = [form.note, *(f"{column.mark} {column.note}" for column in columns if column.note)]
+    lacking = {column.name for column in form.columns} & set(form.lacks(facts))
+    ruled = [c for c in columns if c.rule and not lacking & {c.name, *re.findall(r"\{(\w+)\}", str(c.rule))}]
+    rules = [spelled(f"{column.mark} = {column.rule}") for column in ruled]
+    notes = [form.note, *[_LACKING] * bool(lacking), *(f"{c.mark} {c.note}" for c in columns if c.note)]
     return Section(form.tab, form.title, notes, columns, rows, rules, form.figures(facts), is_form=True)
 
 
