@@ -113,6 +113,7 @@ def level_above(grades: list[Grade], of_pipe: Array, of_structure: Array) -> dic
     """
     count = len(of_pipe)
     lead, above = np.zeros(count, bool), np.full(count, "", object)
+    energy = np.fmax.reduce([grade.energy for grade in grades])
     for case, grade in enumerate(grades):
         stream = grade.stream
         at = stream.src
@@ -120,7 +121,7 @@ def level_above(grades: list[Grade], of_pipe: Array, of_structure: Array) -> dic
         lead |= leads & (of_structure[at] == case) & (of_pipe == case)
         otherwise = {
             "outfall": stream.system.is_outfall[at],
-            "storm": of_structure[at] != case,
+            "storm": (of_structure != case)[at] | (grade.energy < energy - SAME)[at],
             "split": ~leads | (grade.head[at] > grade.needs + SAME),
             "supercritical": grade.carried,
         }

@@ -107,7 +107,9 @@ def full_flow(reach: Reach, tail: Array, exit_k: Array, rule: str) -> Passage:
     floor = np.minimum(reach.uniform, start)
     low = trial < floor
     velocity_in = np.where(low, reach.velocity(reach.uniform), velocity)
-    return Passage(np.maximum(trial, floor), velocity_in, depth_out, velocity, low & reach.steep, ~low, held > start - 1e-9)
+    return Passage(
+        np.maximum(trial, floor), velocity_in, depth_out, velocity, low & reach.steep, ~low, held > start - 1e-9
+    )
 
 
 PROFILE_METHODS = {"gvf": gradually_varied, "hec22": hec22, "full_flow": full_flow}

@@ -124,7 +124,7 @@ _SUM_AREA = C("sum_area", "Area, total", "area", note="All that drains to the up
 _CA = C("ca", "A × C, increment", "area", "{area} × {c}", 4)
 _SUM_CA = C("sum_ca", "A × C, total", "area", _sum_ca_rule, 4)
 _I, _CAPACITY = C("intensity", "Intensity", "intensity"), C("q_full", "Full capacity", "flow")
-_Q = C("q", "Total runoff", "flow", 
+_Q = C("q", "Total runoff", "flow",
        "{q_rate} or ({q_kept} or {q_part} or {rational} × {sum_ca} × {intensity}) + {q_other}")
 _TC = C("tc", "Time to upper end", "time", note="The longest time of arrival, and no less than `min_tc`.")
 _TRAVEL = C("travel", "Time in section", "time", "{length} / {v_travel} / 60")

@@ -89,7 +89,7 @@ _STILL = spare("y_still", "Still water", "length", "Vo²/2g, where the energy le
 _GOVERNS = text("governs_level", "Governed by", True, True)
 _NEEDS = "`design` or `analyze`, with flows and inverts"
 _NO_FIGURE = "Our copy lacks the sheet's figure, so the columns follow its written procedure."
-_WET = "Pipes with no flow are left out."
+_WET = "Force mains, and pipes with no flow, are left out."
 
 FORMS = (
     Form("Grade line, pipes", "Energy grade line: pipes", f"HEC-22 Tables 9.6 and 9.7. {_NO_FIGURE} {_WET}", _hec22,

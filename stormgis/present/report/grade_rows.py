@@ -1,7 +1,7 @@
 """The rows of the grade-line sheets: each pipe that carries flow, with the operands that the solver stored for it.
 
-Nothing here is found by subtracting one elevation from another. A column is a stored operand, or follows from those by
-the equation that its sheet prints.
+A column is a stored operand, or follows from those by the equation that its sheet prints. No loss is found by
+subtracting one elevation from another, since a sheet would then balance whatever the solver did.
 """
 
 from __future__ import annotations
@@ -53,7 +53,7 @@ def terms(cells: pd.Series, words: tuple[str, ...], numbers: tuple[str, ...]) ->
 
 
 def lacks(facts: Facts) -> tuple[str, ...]:
-    return () if (grade_rows(facts).outlet != "").all() else _RECORDED
+    return () if (grade_rows(facts).outlet != "").any() else _RECORDED
 
 
 def grade_rows(facts: Facts) -> pd.DataFrame:
@@ -65,7 +65,10 @@ def _rows(facts: Facts) -> pd.DataFrame:
     rows = links(facts, "q_check")[::-1]
     rows = rows.join(terms(rows.terms, _PIPE_WORDS, _PIPE).rename(columns={"Hbend": "curve_loss"}))
     rows = rows.assign(q=rows.q_pipe.fillna(rows.q))
-    rows = rows[rows.hgl_up.notna() & (rows.q > 0)]
+    pumped = (rows.outlet == "") & ((rows.up_kind == "pump") | (rows.flow_type == "force_main"))
+    rows = rows[rows.hgl_up.notna() & (rows.q > 0) & ~pumped]
+    if (rows.outlet != "").any():  # any other pipe's were withheld
+        rows = rows[rows.outlet != ""]
     largest = ~rows.sort_values("q", ascending=False).from_id.duplicated().reindex(rows.index)
     leads = (rows.lead == 1) | ((rows.outlet == "") & largest)
     rows = rows.join(terms(rows.up_terms.where(leads, ""), _STRUCTURE_WORDS, _STRUCTURE))
@@ -76,13 +79,12 @@ def _rows(facts: Facts) -> pd.DataFrame:
 
 def _with_pipe(rows: pd.DataFrame, facts: Facts) -> pd.DataFrame:
     twice_g = facts.constants()["2g"]
-    ends = {}
+    ends: dict[str, pd.Series] = {}
     for end, velocity in (("up", rows.v_inlet), ("dn", rows.v_outlet)):
         # Where the fields hold the worse of two storms at each end, the terms have the depths of this row's storm.
         hgl = (rows[f"invert_{end}"] + rows[f"y_{end}"]).fillna(rows[f"hgl_{end}"])
-        head = velocity**2 / twice_g
-        mixed = rows.q_check.notna()
-        egl = rows[f"egl_{end}"].mask(mixed & head.notna(), hgl + head)
+        head = (velocity**2 / twice_g).fillna(rows[f"egl_{end}"] - rows[f"hgl_{end}"])
+        egl = rows[f"egl_{end}"].mask(rows.q_check.notna(), hgl + head)
         ends |= {f"hgl_{end}": hgl, f"head_{end}": head, f"egl_{end}": egl}
     area, radius = wetted(facts, rows)
     return rows.assign(
