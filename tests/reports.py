@@ -8,16 +8,19 @@ from python_calamine import CalamineWorkbook
 
 
 class Page(HTMLParser):
-    """`tables` and `rules` by heading. A table's first row holds the columns' marks."""
+    """`tables`, their `labels` and `rules`, by heading. A table's first row holds the columns' marks."""
 
     def __init__(self, path):
         super().__init__()
-        self.tables, self.rules, self.tags, self.words = {}, {}, set(), ""
+        self.tables, self.rules, self.labels, self.tags, self.words = {}, {}, {}, set(), ""
         self.source = path.read_text("utf-8")
         self.feed(self.source)
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
+        if tag == "small" and self.opened == "th":
+            self.labels.setdefault(self.heading, []).append(self.words)
+        self.opened = tag
         self.words = ""
         if tag == "tr":
             self.tables.setdefault(self.heading, []).append([])
@@ -66,7 +69,7 @@ def check_by_hand(pages, form):
         marks, *rows = page.tables.get(form.title, [[]])
         for row in rows:
             cells = dict(zip(marks, row))
-            for rule in page.rules[form.title]:
+            for rule in page.rules.get(form.title, ()):
                 if cells[rule.split()[0]] and row[0] != "Total":
                     miss, slack = by_hand(rule, cells)
                     assert miss <= slack, (name, rule, cells)
@@ -81,3 +84,16 @@ def apart(result, folder, points):
     settings = pyogrio.read_dataframe(result.path, layer="stormgis_settings")
     pyogrio.write_dataframe(settings, folder / "pipes.gpkg", layer="stormgis_settings")
     return {name: f"{folder / name}.gpkg|layername={name}" for name in ("pipes", points)}
+
+
+def rows_of(page, title):
+    """The rows of a form, by the labels of its columns. Numbers are floats, and an empty cell is None."""
+
+    def value(cell):
+        try:
+            return float(cell)
+        except ValueError:
+            return cell or None
+
+    _, *rows = page.tables.get(title, [[]])
+    return [dict(zip(page.labels[title], map(value, row))) for row in rows]

@@ -284,7 +284,7 @@ class Runoff:
             found["ca_own"] = _sum_ca(own, self.tc, self._settings) * share
             found["ca_above"] = _sum_ca(self._load[at] - own, self.tc, self._settings) * share
             part, whole = self.by_part, self._factor * self.sum_ca * self.intensity
-            intensity = self._storm.intensity(np.where(part, self.part_time, self.tc))
+            intensity = self._storm.intensity(np.where(part, self.part_time, self.tc), at)
             found["ca_part"], found["t_part"], found["i_part"] = np.where(
                 part, [self.part_ca, self.part_time, intensity], np.nan
             )

@@ -29,7 +29,7 @@ def pipe_terms(grade: Grade) -> dict[str, Array]:
     system = stream.system
     head_in, head_out = velocity_head(water.velocity_in), velocity_head(water.velocity_out)
     along = stream.invert_in + water.depth_in + head_in - stream.invert_out - water.depth_out - head_out - grade.bend
-    by_tail = water.by_tail & ~grade.swept
+    by_tail = water.by_tail & ~(grade.swept & system.varied)
     exit_k = np.where(system.network.siphon, 1.0, grade.exit_k)
     exit_loss = np.where(by_tail & ((exit_k != 1) | stream.at_outfall), exit_k * head_out, 0)
     bend = grade.bend * ~water.fast
@@ -68,9 +68,8 @@ def pipe_terms(grade: Grade) -> dict[str, Array]:
 def _outlet_control(grade: Grade, by_tail: Array) -> Array:
     """What sets the HGL at each pipe's outlet."""
     stream, system = grade.stream, grade.stream.system
-    free = first_of({"supercritical": grade.swept, "critical": system.varied | system.network.siphon}, "normal")
-    if system.settings.profile_method == "full_flow":
-        free[free == "normal"] = "rule"
+    cases = {"supercritical": grade.swept & system.varied, "critical": system.varied | system.network.siphon}
+    free = first_of(cases, "rule" if system.settings.profile_method == "full_flow" else "normal")
     held = {
         "tailwater": stream.at_outfall & (stream.tailwater[stream.dst] >= stream.outlet),
         "rule": stream.at_outfall,

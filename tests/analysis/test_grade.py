@@ -82,9 +82,9 @@ def test_inlet_control_holds_the_water_above_a_steep_pipe():
 
 
 def test_flow_passes_through_a_pipe_that_lacks_data_and_levels_above_say_so():
-    pipes, _, issues = row(
-        (10.6, 10.4, 10.2, 10.0), {"B-C": {"diameter": None, "material": "x"}, "C-OUT": {"diameter": 1200}}
-    )
+    fields = {"B-C": {"diameter": None, "material": "x"}, "C-OUT": {"diameter": 1200}}
+    fields |= {name: {"rim": 13} for name in ("A", "B", "C", "OUT")}
+    pipes, _, issues = row((10.6, 10.4, 10.2, 10.0), fields)
     assert pipes.q_design.tolist() == pytest.approx([0.2] * 3)
     assert pipes.status.tolist() == ["warning", "no_data", "ok"]
     assert np.isnan(pipes.hgl_up["B-C"])

@@ -42,6 +42,10 @@ def pages(tmp_path_factory):
     drains = {"system": "foundation", "standard": "steel_pipe"}
     stormgis.design(**town(basements=18), **drains, output=folder / "foundation.gpkg")
     stormgis.analyze(folder / "charlotte.gpkg", units="us", flow_unit="gpm", output=folder / "us.gpkg")
+    mixed = town()
+    mixed["manholes"]["loss_type"] = [None, None, "pipe_junction", "charlotte", None]
+    mixed["pipes"]["entrance"] = ["square_headwall", None, None, None]
+    stormgis.design(**mixed, **RAIN, output=folder / "mixed.gpkg")
     (folder / "curves.csv").write_text("Q (L/s),H (m),NPSHr (m)\n0,40,2\n50,32,3\n100,10,7\n")
     well = {"kind": "pump", "level_off": 95.0, "level_on": 96.0, "pump_level": 94.5}
     main = ("PS", "O", {"diameter": 250, "invert_up": 98.0, "invert_dn": 114.75})
@@ -53,7 +57,10 @@ def pages(tmp_path_factory):
     }
 
 
-@pytest.mark.parametrize("form", [form for form in FORMS if "water" not in form.systems], ids=lambda form: form.tab)
+WITH_EQUATIONS = [form for form in FORMS if "water" not in form.systems and any(c.rule for c in form.columns)]
+
+
+@pytest.mark.parametrize("form", WITH_EQUATIONS, ids=lambda form: form.tab)
 def test_every_row_can_be_checked_by_hand(pages, form):
     assert check_by_hand(pages, form)
 
@@ -77,7 +84,7 @@ def test_a_form_has_the_columns_of_its_manual(pages, page, title, count):
 
 @pytest.mark.parametrize("page", ["charlotte", "conndot", "steel_pipe", "us", "sanitary", "foundation"])
 def test_a_plain_network_leaves_nothing_unexplained(pages, page):
-    assert not re.search("Level set otherwise|Other flow|A × C, other", pages[page].source)
+    assert not re.search("stored without|Other flow|A × C, entering", pages[page].source)
 
 
 def test_the_workbook_holds_the_results_numbers_and_the_users_text(tmp_path):
@@ -89,9 +96,8 @@ def test_the_workbook_holds_the_results_numbers_and_the_users_text(tmp_path):
     )
     assert {row["From"] for row in rows} == {*ODD, "D"}
     assert rows[-1]["Area, total"] == pytest.approx(2.0)
-    assert not {"Other flow", "A × C, other"} & set(rows[0])  # no remainder hides a gap in a plain network
+    assert not {"Other flow", "A × C, entering"} & set(rows[0])
     last = sheet(path, "ConnDOT")[0]
-    assert "Level set otherwise" not in last
     radius = last["Do"] / 4000
     assert last["Friction slope Sf"] == pytest.approx((last["Velocity Vo"] * 0.013 / radius ** (2 / 3)) ** 2, 1e-4)
     with zipfile.ZipFile(path) as book:

@@ -156,6 +156,31 @@ def test_a_loss_coefficient_raises_the_level_by_its_velocity_heads():
     assert levels[1] - levels[0] == approx(2 * (0.5 / (np.pi * 0.09)) ** 2 / 19.62, rel=0.02)
 
 
+def test_a_culverts_headwater_includes_its_exit_loss():
+    """HDS-5 under a tailwater: HW = TW + (1 + Ke + 29 n²L/R^(4/3)) V²/2g − LS, which is 6.04 ft."""
+    nodes = {"U": (0, 0, {"inflow": 70, "rim": 115}), "O": (60, 0, {"kind": "outfall", "tailwater": 105.5})}
+    barrel = {"diameter": 48, "invert_up": 100.18, "invert_dn": 100, "n": 0.013, "entrance": "groove_headwall"}
+    level = run("simulate", nodes, [("U", "O", barrel)], FEET)[1].hgl_sim["U"]
+    assert level == approx(105.5 + (1.2 + 29 * 0.013**2 * 60) * (70 / (4 * np.pi)) ** 2 / 64.4, abs=0.01)
+
+
+def test_a_mitered_culvert_is_too_high_in_swmm_by_what_its_warning_says():
+    nodes = {"U": (0, 0, {"inflow": 60, "rim": 115}), "O": (60, 0, {"kind": "outfall"})}
+    barrel = {"diameter": 36, "invert_up": 103, "invert_dn": 100, "entrance": "metal_mitered"}
+    _, nodes, issues = run("simulate", nodes, [("U", "O", barrel)], FEET)
+    assert nodes.hgl_sim["U"] - nodes.hgl["U"] == approx(6.3 * 0.05 * 3, abs=0.01)
+    assert "0.945 ft" in issues.message[issues.code == "model_mitered"].item()
+
+
+@pytest.mark.parametrize(("dip", "method"), [({}, "hec22"), ({"flow_type": "siphon"}, "none")])
+def test_the_model_loses_what_the_steady_analysis_does_in_exits_and_siphons(dip, method):
+    network = chain(
+        "ABCD", [{"diameter": 450, **dip}, {"diameter": 450}, {"diameter": 450}], {"inflow": 0.3}, tailwater=10
+    )
+    pipes, nodes, _ = run("simulate", *network, loss_method=method)
+    assert nodes.hgl_sim["A"] == approx(pipes.hgl_up["A-B"] + nodes.loss["A"], abs=0.01)
+
+
 def test_water_passes_pipes_that_lack_data_and_several_reach_one_outfall():
     blank = {"invert_up": None, "invert_dn": None}
     nodes, pipes = chain("ABCDE", [{"diameter": 600}, blank, blank, {"diameter": 300}], {"inflow": 0.03})

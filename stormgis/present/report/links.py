@@ -14,7 +14,7 @@ from scipy.sparse.linalg import spsolve
 from ...arrays import Array, codes
 from ...hydraulics.conduit import Conduit
 from ...hydraulics.friction import LAWS
-from ...spec.fields import LAYERS, SHAPES
+from ...spec.fields import LAYERS, SHAPES, Field
 from .model import Facts
 
 _ENDS = (("from_id", "to_id"), *((f"{name}_up", f"{name}_dn") for name in ("invert", "hgl", "egl")))
@@ -23,14 +23,17 @@ _ENDS = (("from_id", "to_id"), *((f"{name}_up", f"{name}_dn") for name in ("inve
 def layer(facts: Facts, name: str) -> pd.DataFrame:
     """Our fields alone, and all of them: one that was not written is empty."""
     stored, fields = facts.layers.get(LAYERS[name].stored, pd.DataFrame()), LAYERS[name].fields
-    frame = pd.DataFrame(stored).reindex(columns=[field.name for field in fields])
-    for field in fields:
-        column = frame[field.name]
-        if field.kind == "text":
-            frame[field.name] = column.astype(object).where(column.notna(), "")
-        else:
-            frame[field.name] = pd.to_numeric(column, errors="coerce").astype(float)
-    return frame.copy()  # in one block
+    columns = {field.name: _column(stored, field) for field in fields}
+    return pd.DataFrame(columns, stored.index)
+
+
+def _column(stored: pd.DataFrame, field: Field) -> Array | pd.Series:
+    if field.kind == "text":
+        words = stored[field.name].to_numpy(object, na_value="") if field.name in stored else ""
+        return pd.Series(words, stored.index, object)
+    if field.name not in stored:
+        return np.full(len(stored), np.nan)
+    return np.asarray(pd.to_numeric(stored[field.name], errors="coerce").to_numpy(float, na_value=np.nan))
 
 
 def structures(facts: Facts) -> pd.DataFrame:

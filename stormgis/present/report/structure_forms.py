@@ -43,7 +43,7 @@ def _curve_rule(facts: Facts) -> str:
 def _access_holes(facts: Facts) -> pd.DataFrame:
     rows = _structures(facts, "hec22")
     return rows.assign(
-        subcritical=(rows.Eaio > 0) * 1.0,
+        Eaio=rows.Eaio.where(rows.Eaio > 0),
         cosine=np.cos(np.radians(rows.theta_w / 2)),
         set_egl=rows.set_egl.where(rows.above != ""),
     )
@@ -134,7 +134,8 @@ FORMS = (
          "HEC-22 equations 9.12 to 9.29, for structures of that `loss_method`. The energy level is taken as the water "
          f"level. {_OURS}", _access_holes,
          (_AT, _DO, _QO, _AREA, _INVERT, C("Ei", "Ei", "length", "{y_out} + {head}"),
-          C("Eaio", "Eaio", "length", "{subcritical} × ({Ei} + 0.2 × {head})"), *_INLET_CONTROL,
+          C("Eaio", "Eaio", "length", "{Ei} + 0.2 × {head}", note="Empty where the outflow is supercritical."),
+          *_INLET_CONTROL,
           C("Eai", "Eai", "length", "max({Eaio}, {Eais}, {Eaiu})"), C("CB", "CB", note="Table 9.5."),
           C("theta_w", "θw", "angle"), C("C_theta", "Cθ", rule="4.5 × {level_share} × {cosine}"),
           C("CP", "CP", rule="{y_plunge} / ({diameter} × {to_length})"),
@@ -142,7 +143,6 @@ FORMS = (
           C("Ea", "Ea", "length", "max({Eai} + {Ha}, {Ei})"),
           C("up_egl", "EGLa", "length", "{set_egl} or {invert_up} + {Ea}"), C("up_rim", "Rim", "length"),
           C("y_out", "Depth in the pipe", "length", added=True), C("head", "Vo²/2g", "length", added=True),
-          C("subcritical", "Subcritical", digits=0, added=True, note="0 where the outflow is supercritical."),
           C("level_share", "ΣQj / Qo", added=True, note="Of the inflows that do not plunge."),
           C("cosine", "cos(θw/2)", added=True),
           C("y_plunge", "ΣQk hk / Qo", "length", added=True, note="The fall of what plunges, surface inflow included."),
