@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Groups, greatest, ratio, stepped, total
+from ..arrays import Array, Groups, greatest, least, ratio, stepped, total
 from ..hydraulics.conduit import Conduit
 from ..hydraulics.ties import foremost
 from ..hydrology.rainfall import Storm
@@ -22,6 +22,9 @@ from .pumped import Pumps
 from .sewage import DryWeather, Sewage
 
 TRICKLE = 0.1  # a branch with less than this share of one catchment passes its time on in proportion: our own rule
+# Where a shorter storm gives this much more than the whole area, it is tried downstream too: our own rule. The share
+# t/tc is generous, so to carry every such storm would shorten the time of an ordinary trunk at each structure.
+NOTABLE_FLOW = 0.05
 # The columns of a load: ΣCA, the impervious and pervious areas whose C varies, and then these.
 _KNOWN, _AREA, _CATCHMENTS = 3, 4, 5
 
@@ -117,6 +120,7 @@ class Runoff:
         self._own[_KNOWN] += supply
         self._own = np.vstack([self._own, self._own[:3].any(0)])
         self._own_time = greatest(host, np.where(own[:3].any(0), nodes.inlet_time, 0), len(nodes), 0.0)
+        self._own_arrival = _gathered(nodes, own[:3].sum(0), host, self._own_time, settings.min_tc)
         self._load, self.time = self._own.T.copy(), self._own_time.copy()
         self._least, self._least_partial = np.zeros((2, len(nodes)))
         self._held = False
@@ -127,7 +131,7 @@ class Runoff:
         self.flow, self.sum_ca, self.sum_area, self.tc, self.intensity, self.travel = np.zeros((6, count))
         self.part_ca, self.part_time = np.full((2, count), np.nan)
         self._base, self._pumped, self._pumped_peak = np.zeros((3, count))
-        self.partial = np.zeros(count, bool)
+        self.partial, self._notable = np.zeros((2, count), bool)
         self._sewage, self._host = case.sewage, host
         self.pumps = Pumps(network) if network.is_pump.any() else None
         self.minimum, self.average, self.peak = np.zeros((3, count))
@@ -164,6 +168,7 @@ class Runoff:
         whole = self._factor * sum_ca * intensity
         part, part_ca, part_time = self._shorter_storm(at, tc, storm)
         self.partial[wave] = partial = part > whole * (1 + 1e-6)
+        self._notable[wave] = part > whole * (1 + NOTABLE_FLOW)
         self.part_ca[wave], self.part_time[wave] = np.where(partial, [part_ca * share, part_time], np.nan)
         # Intensity falls faster than area grows at times, but a peak that has arrived does not vanish.
         self.kept[wave] = self._least[at] * share
@@ -192,7 +197,7 @@ class Runoff:
         self.travel[wave] = travel = ratio(self._length[wave], velocity) * ~np.isnan(slope)
         # A trickle through a cross-connection is slow, and must not lengthen the time of all that it joins.
         weight = np.minimum(self._carried[wave, _CATCHMENTS] / TRICKLE, 1)
-        arrival, early = self._arrival, self.partial[wave]
+        arrival, early = self._arrival, self._notable[wave]
         arrival.time[wave] = time = (self.time[self._routing.src[wave]] + travel) * weight
         arrival.early_time[wave] = np.where(early, np.minimum(self.part_time[wave] + travel, time), time)
         arrival.early_share[wave] = np.where(early, np.minimum(ratio(self.part_ca[wave], self.sum_ca[wave]), 1), 1)
@@ -200,7 +205,17 @@ class Runoff:
 
     def resume(self, earlier: Runoff, kept: Array) -> None:
         """Take over these pipes, and so all above them, from an earlier pass."""
-        peaks = "_carried", "_rational", "_rational_partial", "kept", "flow", "partial", "part_ca", "part_time"
+        peaks = (
+            "_carried",
+            "_rational",
+            "_rational_partial",
+            "kept",
+            "flow",
+            "partial",
+            "_notable",
+            "part_ca",
+            "part_time",
+        )
         for name in (*peaks, "_base", "_pumped", "_pumped_peak", "sum_ca", "sum_area", "tc", "intensity", "travel"):
             getattr(self, name)[kept] = getattr(earlier, name)[kept]
         for ours, theirs in zip(self._arrival, earlier._arrival):
@@ -232,10 +247,10 @@ class Runoff:
         Returns each part's position in `at`, those pipes, and each part's load and arrival.
         """
         owner, pipe = self._inflows.of(at)
-        own = Arrival(self._own_time[at], self._own_time[at], np.ones(len(at)))
+        own = self._own_arrival.take(at)
         time, early_time, early_share = (np.concatenate(pair) for pair in zip(own, self._arrival.take(pipe)))
-        least = self._settings.min_tc
-        arrival = Arrival(np.maximum(time, least), np.maximum(early_time, least), early_share)
+        min_tc = self._settings.min_tc
+        arrival = Arrival(np.maximum(time, min_tc), np.maximum(early_time, min_tc), early_share)
         load = np.vstack([self._own[:, at].T, self._carried[pipe]])
         return np.concatenate([np.arange(len(at)), owner]), pipe, load, arrival
 
@@ -318,6 +333,22 @@ class Runoff:
         return Entering(surface, ratio(adjusted, self.flow, 1.0))
 
 
+def _own_arrivals(nodes: Table, min_tc: float) -> Arrival:
+    """Of each structure's own catchment. One that is made of several polygons may have a quicker part."""
+    time = np.fmax(nodes.inlet_time, min_tc)
+    quick = np.maximum(nodes.columns.get("quick_time", np.nan), min_tc)
+    earlier = quick < time
+    return Arrival(time, np.where(earlier, quick, time), np.where(earlier, nodes.columns.get("quick_share", 1.0), 1.0))
+
+
+def _gathered(nodes: Table, weight: Array, host: Array, time: Array, min_tc: float) -> Arrival:
+    """Of all the catchments that enter the pipes at each structure, of which the slowest takes `time`."""
+    each, size = _own_arrivals(nodes, min_tc), len(nodes)
+    earliest = np.fmin(least(host, np.where(weight > 0, each.early_time, np.nan), size), np.maximum(time, min_tc))
+    share = ratio(total(host, weight * each.share_by(earliest[host]), size), total(host, weight, size), 1.0)
+    return Arrival(time, earliest, np.minimum(share, 1))
+
+
 def _sum_ca(load: Array, duration: Array, settings: Settings) -> Array:
     if settings.varying_c == "none":
         return load[:, 0]
@@ -326,10 +357,16 @@ def _sum_ca(load: Array, duration: Array, settings: Settings) -> Array:
 
 
 def own_peaks(nodes: Table, storm: Storm | None, settings: Settings) -> Array:
-    """The peak of each structure's own catchment, at its own inlet time, with its known inflow."""
-    load, time = _loads(nodes, storm, settings).T, np.fmax(nodes.inlet_time, settings.min_tc)
-    rain = rational_factor(settings.units, settings.exact_rational) * storm.intensity(time) if storm else 0.0
-    return np.asarray(_sum_ca(load, time, settings) * rain + load[:, _KNOWN])
+    """The peak of each structure's own catchment, at its own inlet time, with its known inflow.
+
+    With `partial_area`, the storm of the catchment's quicker part counts where it gives more.
+    """
+    load, arrival = _loads(nodes, storm, settings).T, _own_arrivals(nodes, settings.min_tc)
+    if storm is None:
+        return np.asarray(load[:, _KNOWN])
+    durations = (arrival.time, arrival.early_time) if settings.partial_area else (arrival.time,)
+    peaks = [_sum_ca(load, t, settings) * arrival.share_by(t) * storm.intensity(t) for t in durations]
+    return np.asarray(rational_factor(settings.units, settings.exact_rational) * np.max(peaks, 0) + load[:, _KNOWN])
 
 
 def _loads(nodes: Table, storm: Storm | None, settings: Settings) -> Array:

@@ -14,7 +14,7 @@ from ..network.table import Table, known
 from ..spec.fields import STREET_INLET
 from ..spec.resolved import Settings
 from .conduits import report_missing
-from .flows import Runoff, report_splits
+from .flows import NOTABLE_FLOW, Runoff, report_splits
 from .grade import Grade
 from .operands import SAME, first_of, level_above, pipe_terms, structure_terms
 from .solve import Solution, State, Storms
@@ -22,8 +22,7 @@ from .stream import METHOD_NAMES, System, has_entrance
 from .surface import Surface
 
 BALANCED = 0.02  # m: the most that the levels at a solved split may differ
-NOTABLE_FLOW = 0.05  # the share by which part of an area must give more than the whole, for a warning: our own choice
-NOTABLE_LEVEL = 0.01  # m: the same for inlet control that is turned off
+NOTABLE_LEVEL = 0.01  # m by which inlet control that is turned off would raise a level, for a warning
 
 
 def record_capacity(system: System, findings: Findings, reported: Array | bool = False) -> None:

@@ -3,8 +3,10 @@
 import json
 import math
 
+import geopandas as gpd
 import pytest
-from networks import FEET, run
+import shapely
+from networks import FEET, METRES, ORIGINS, run
 from pytest import approx
 
 from stormgis.spec.settings import STANDARDS
@@ -128,3 +130,14 @@ def test_the_area_upstream_divides_as_sum_ca_does():
     pipes = run("analyze", nodes, pipes, idf_formula=[1000, 10, 0.8])[0]
     assert pipes.sum_area.tolist() == approx([*(pipes.sum_ca[:2] / 0.5), 5])
     assert 1 < pipes.sum_area.iloc[0] < 2
+
+
+def test_a_slow_polygon_does_not_lower_the_flow_of_its_inlet():
+    paving = {"outlet": "A", "area": 2, "runoff_c": 0.9, "inlet_time": 5}
+    lawn = {"outlet": "A", "area": 0.05, "runoff_c": 0.2, "inlet_time": 25}
+    x, y = ORIGINS[METRES]
+    squares = [shapely.box(x, y + at, x + 9, y + at + 9) for at in (0, 20)]
+    drawn = gpd.GeoDataFrame([paving, lawn], geometry=squares, crs=METRES)
+    nodes = {"A": (0, 0, {"kind": "inlet"}), "O": (80, 0, {"kind": "outfall"})}
+    pipes = run("analyze", nodes, [pipe("A", "O", 750, 9, 8)], catchments=drawn, idf_formula=[900, 9, 0.76])[0]
+    assert pipes.q_design.item() == approx(peak(1.8, 5), rel=2e-3)

@@ -52,7 +52,7 @@ def surcharged(**at_c):
     """Two heads, a change of size, a plain manhole, a junction with a plunge, a bend and a curve. Then a culvert."""
 
     def inlet(area, **more):
-        return {"kind": "inlet", "rim": 18, "area": area, "runoff_c": 0.7, "inlet_time": 10, **more}
+        return {"kind": "inlet", "rim": 15, "area": area, "runoff_c": 0.7, "inlet_time": 10, **more}
 
     nodes = {"A": (0, 0, inlet(1.5)), "B": (40, 0, inlet(0.1)), "M": (80, 0, {"rim": 18}), "L": (120, 40, inlet(0.8))}
     nodes |= {"C": (120, 0, inlet(0.6, **at_c)), "D": (160, -20, {"rim": 18})}

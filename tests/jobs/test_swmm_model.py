@@ -148,6 +148,13 @@ def test_flooding_is_what_the_pipe_cannot_take_under_the_rim():
     assert {"sim_flooding", "lower_flow"} <= codes(issues)
 
 
+def test_a_peak_that_is_15_percent_short_is_flagged():
+    takes = manning(0.3, 0.3, (14 - 10) / 100, 0.013)
+    for share, flagged in ((0.85, True), (0.9, False)):
+        network = chain("AB", [{"diameter": 300}], {"inflow": takes / share}, tailwater=10.0)
+        assert ("lower_flow" in codes(run("simulate", *network, loss_method="none")[2])) == flagged
+
+
 def test_a_loss_coefficient_raises_the_level_by_its_velocity_heads():
     levels = [
         run("simulate", *chain("AB", [{"diameter": 600}], {"inflow": 0.5, "loss_k": k}, tailwater=11.0))[1].hgl_sim["A"]
@@ -220,11 +227,12 @@ def test_swmm_captures_what_our_inlets_do(kind):
 def test_the_demo_agrees_with_its_simulation(tmp_path, settings):
     stormgis.demo(output=tmp_path / "d.gpkg", profiles=False, **settings)
     result = stormgis.simulate(tmp_path / "d.gpkg", model=tmp_path / "d.inp", engine_report=tmp_path / "d.rpt")
-    assert result.pipes.q_sim.to_numpy() == approx(result.pipes.q_design.to_numpy(), rel=0.25)
     last = result.pipes.loc[result.pipes.q_design.idxmax()]
     if "system" in settings:  # the model peaks all sewage by the outfall's factor
         assert result.pipes.q_sim.to_numpy() == approx(result.pipes.q_average.to_numpy() * last.peaking, rel=0.001)
     else:  # the storm holds the rational depth in the time of concentration, and storage only lowers a peak
+        assert result.pipes.q_sim.to_numpy() == approx(result.pipes.q_design.to_numpy(), rel=0.1)
+        assert not {"higher_flow", "lower_flow"} & codes(result.issues)
         assert last.q_design <= last.q_sim <= translated_peak(tmp_path / "d.inp", result.pipes)
     assert "continuity" in codes(result.issues)
     assert not re.search("ERROR|WARNING", (tmp_path / "d.rpt").read_text())

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
-from networks import FEET, run
+from networks import FEET, layers, run
 from pytest import approx
 from scipy.optimize import brentq
+
+import stormgis
 
 RAIN = {10: [7.0, 0, 0], 25: [8.2, 0, 0], 50: [9.1, 0, 0]}
 CHARLOTTE = {"crs": FEET, "standard": "charlotte", "units": "us", "idf_formula": RAIN, "runoff_c": 0.7, "inlet_time": 5}
@@ -122,6 +124,18 @@ def test_flow_divides_between_a_culvert_and_its_driveway(crest_l, length):
         assert nodes[hgl]["B"] == approx(level, abs=0.002)
         assert pipes[over]["B-O"] == approx(flow - through_orifice(level), rel=0.005)
     assert "dry_pavement" not in words(pipes["flags"]["B-O"])
+
+
+@pytest.mark.parametrize("units", ["us", "si"])
+def test_swmm_divides_the_flow_in_the_same_way(units, tmp_path):
+    nodes, links = driveway({**BUILT[0], "crest": 100, "crest_l": 8}, BUILT[1])
+    nodes["A"][2].update(area=None, inflow=11)
+    result = stormgis.analyze(**layers(nodes, links, FEET), units="us", output=tmp_path / "steady.gpkg")
+    result = stormgis.simulate(result.path, units=units)
+    culvert, pool = result.pipes.iloc[1], result.manholes.iloc[1]
+    assert culvert.q_over > 0.2 * culvert.q_design
+    assert culvert.q_sim == approx(culvert.q_design - culvert.q_over, rel=0.01)
+    assert pool.hgl_sim == approx(pool.hgl, abs=0.005)
 
 
 def test_without_a_crest_the_same_culvert_floods_the_pavement():

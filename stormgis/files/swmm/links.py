@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
+from ...analysis.pumped import fixed_rate
 from ...analysis.stream import System
 from ...arrays import Array, codes, greatest, leader, least, ratio, total
 from ...hydraulics.culvert import ENTRANCE_K
@@ -15,6 +16,7 @@ from ...hydraulics.ties import foremost
 from ...network.findings import Findings
 from ...network.table import known
 from ...spec.fields import SHAPES
+from .driveways import write_driveways
 from .writing import LINKS, NODES, Draft, encoded
 
 # In the order of spec.fields.SHAPES and ENTRANCES. The culvert codes are those of SWMM's culvert.c.
@@ -44,7 +46,9 @@ class Links:
         theirs = draft.has(pipes.id, *LINKS[1:]) | (draft.has(pipes.id, "CONDUITS") & known(pipes.stands_for))
         # A structure that the import made an outfall, because it leads nowhere, is still the model's junction.
         self.is_outfall = network.is_outfall & ~(draft.imported & nodes.is_filled("kind") & ~nodes.added)
-        self.is_well = network.is_pump & (total(pipes.up, theirs, size) == 0) & (nodes.pump_rate > 0)
+        rate = fixed_rate(network)
+        self._pump_rate = np.where(known(rate), rate, nodes.pump_rate)
+        self.is_well = network.is_pump & (total(pipes.up, theirs, size) == 0) & (self._pump_rate > 0)
         # The dynamic wave gains or loses water in a main that starts and stops, so our pumps deliver to its far end.
         main = network.pumped & known(pipes.diameter + pipes.invert_up + pipes.invert_dn)
         main &= draft.imported & ~self.is_well[pipes.up]
@@ -91,6 +95,7 @@ class Links:
         self._conduits(turned)
         self._sections()
         self._losses()
+        write_driveways(self)
 
     def place(self, names: Array, xy: Array, section: str = "COORDINATES") -> None:
         drawn = np.isfinite(xy).all(1)
@@ -137,15 +142,15 @@ class Links:
         on = np.where(known(on), on, np.where(known(sill), sill, self.floor + WELL_RANGE + WELL_SUMP))
         off = np.where(nodes.level_off < on, nodes.level_off, on - WELL_RANGE)
         self.floor = np.where(well, np.minimum(self.floor, off - WELL_SUMP), self.floor)
-        area = np.maximum(well_volume(1.0, self.system.settings.max_starts) * nodes.pump_rate / (on - off), WELL_AREA)
+        area = np.maximum(well_volume(1.0, self.system.settings.max_starts) * self._pump_rate / (on - off), WELL_AREA)
         depth = np.fmax(nodes.rim, on + WELL_RANGE) - self.floor
         draft.take("JUNCTIONS", nodes.id[well], 0)
         draft.add("STORAGE", self.nodes, self.floor / length, depth / length, "0 FUNCTIONAL 0 0", area / length**2,
                   where=well & ~self._theirs)  # fmt: skip
-        self.findings.add("model_pump", nodes, well, rate=nodes.pump_rate, on=on, off=off, area=area)
+        self.findings.add("model_pump", nodes, well, rate=self._pump_rate, on=on, off=off, area=area)
 
         up, lifts = pipes.up, self.written & ~self.conduit & well[pipes.up]
-        rate = ratio(nodes.pump_rate, total(up, lifts, size))[up] / draft.flow
+        rate = ratio(self._pump_rate, total(up, lifts, size))[up] / draft.flow
         levels = ((level - self.floor)[up] / length for level in (on, off))
         draft.add("PUMPS", self.pipes, self._start, self._end, self.pipes, "OFF", *levels, where=lifts)
         draft.add("CURVES", self.pipes, "PUMP2", depth[up] / length, rate, where=lifts)
