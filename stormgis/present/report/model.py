@@ -173,7 +173,7 @@ def fill(form: Form, facts: Facts) -> Section | None:
         rule = re.sub(r"\{(\w+)\} or ", lambda term: "" if term[1] in gone else term[0], rule)
         rule = re.sub(r" (?:[+−×/]|or) \{(\w+)\}", lambda term: "" if term[1] in gone else term[0], rule)
         rule = re.sub(r"\{(\w+)\}", lambda name: words[name[1]], re.sub(r"\((\{\w+\})\)", r"\1", rule))
-        return re.sub(r"(?<== )1 × | [×/] 1(?![\d.])", "", rule)
+        return re.sub(r"(?:(?<== )|(?<=\())1 × | [×/] 1(?![\d.])", "", rule)
 
     lacking = {column.name for column in form.columns} & set(form.lacks(facts))
     ruled = [c for c in columns if c.rule and not lacking & {c.name, *re.findall(r"\{(\w+)\}", str(c.rule))}]
