@@ -2,7 +2,9 @@
 
 from functools import cache
 
+import geopandas as gpd
 import numpy as np
+import geopandas as gpd
 import pandas as pd
 import pytest
 from networks import SHARED, needs_shared
@@ -144,3 +146,12 @@ def test_flow_passes_through_the_pipes_that_lack_data(town):
     result = stormgis.analyze(pipes=checked(town).pipes, manholes=manholes, idf_formula=[50, 9, 0.78], profiles=False)
     pipes = result.pipes[result.pipes["length"].notna() & result.pipes.sum_ca.notna()]
     assert len(pipes) > 0.8 * len(result.pipes) and pipes.q_design.notna().all()
+
+
+def test_no_street_of_a_real_town_carries_more_than_all_its_runoff():
+    given = {role: gpd.read_file(path) for role, path in inputs("peterborough").items()}
+    given["inlets"]["area"] = 0.1
+    result = stormgis.major(**given, idf_formula=[1400, 9, 0.76], x_slope=0.02, profiles=False)
+    runoff = result.manholes.q_major.sum()
+    assert 0 < result.manholes.q_street.max() <= runoff and result.pipes.q_major.abs().max() <= runoff
+    assert len(found(result, "audit_major")) or result.manholes.q_street.notna().all()

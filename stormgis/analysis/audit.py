@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, greatest, total
+from ..hydraulics.friction import GRAVITY
 from ..network.graph import pieces
 from ..network.model import Network, waves
 from ..spec.resolved import Settings
@@ -97,10 +98,19 @@ def audit_flows(network: Network, case: Case, state: State, settings: Settings) 
         unbalanced = (exceeds(enters, leaves) | exceeds(leaves, enters)) & ~network.is_pump
 
     # A pump sends its own rate, and a high tailwater may flow back in.
-    supplied = np.where(network.is_outfall, total(links.source, links.flow, size), 0.0)
+    supplied = backflow(network, state.flow, case.tailwater)
     pumped = np.where(network.is_pump, np.nan_to_num(fixed_rate(network)), 0.0)
     limit = load_above(links, peak + supplied + pumped)[links.source]
     return FlowAudit(enters, leaves, unbalanced & passes_on, limit, exceeds(links.flow, limit))
+
+
+def backflow(network: Network, signed_flow: Array, tailwater: Array) -> Array:
+    """What each outfall sends back into the network, as far as its tailwater could drive that with no loss at all."""
+    pipes = network.pipes
+    head = np.maximum(tailwater[pipes.dn] - np.minimum(pipes.invert_up, pipes.invert_dn), 0)
+    span = np.fmax(pipes.width, pipes.diameter) + 2 * np.nan_to_num(pipes.side_slope) * pipes.diameter
+    most = np.nan_to_num(pipes.barrels * span * pipes.diameter * np.sqrt(2 * GRAVITY * head))
+    return total(pipes.dn, np.clip(-signed_flow, 0, most) * network.is_outfall[pipes.dn], len(network.nodes))
 
 
 def _entering(network: Network, load: Array) -> Array:

@@ -13,6 +13,7 @@ from ...analysis.audit import (
     absurd_inverts,
     absurd_water,
     audit_flows,
+    backflow,
     exceeds,
     load_above,
 )
@@ -50,7 +51,7 @@ def audit_solution(job: SewerRun, solution: Solution, storms: Storms) -> None:
     audit_elevations(job)
 
 
-def audit_major(job: SewerRun, street_to: Array, runoff: Array, sharing: Sharing) -> Array:
+def audit_major(job: SewerRun, street_to: Array, runoff: Array, tailwater: Array, sharing: Sharing) -> Array:
     """Audit the large storm. Returns the structures whose flows are to be withheld: those of each network of pipes
     that has a fault, and all that its streets lead to."""
     network, findings = job.network, job.findings
@@ -63,7 +64,7 @@ def audit_major(job: SewerRun, street_to: Array, runoff: Array, sharing: Sharing
         np.r_[piped.target, street_to[streets], nodes.drains_to[leads]],
         np.r_[piped.flow, sharing.street[streets], sharing.taken[leads]],
     )
-    supplied = np.where(network.is_outfall, total(piped.source, piped.flow, size), 0.0)
+    supplied = backflow(network, sharing.flow, tailwater)
     limit = load_above(links, runoff + supplied)
     enters = total(links.target, links.flow, size) + runoff
     leaves = total(links.source, links.flow, size) + sharing.street * (street_to < 0)

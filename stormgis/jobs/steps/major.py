@@ -51,7 +51,7 @@ def route_major(job: SewerRun, rainfall: Rainfall, plan: StreetPlan) -> Solution
     sharing = just_full(dual) if settings.major_pipes == "full" else surcharged(dual, tailwater)
 
     solution = dual.solution(sharing, tailwater)
-    spoiled = audit_major(job, streets.to, runoff, sharing)
+    spoiled = audit_major(job, streets.to, runoff, tailwater, sharing)
     sharing = _without(sharing, spoiled, network.pipes.up)
 
     nodes.q_major, network.pipes.q_major = runoff, sharing.flow
