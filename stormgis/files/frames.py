@@ -44,7 +44,9 @@ def frame_of(
     if table.details:
         values["terms"] = as_json({n: _term(n, v, units) for n, v in table.details.items()}, len(table), 6)
 
-    written = [field for field in fields if not field.rare or known(values[field.name]).any()]
+    written = [
+        field for field in fields if not field.rare or field.name in table.computed or known(values[field.name]).any()
+    ]
     columns = {field.name: _typed(values[field.name], field) for field in written}
     if original:
         columns.update(_users_columns(table, original, {f: values[f.name] for f in fields}, set(columns)))

@@ -36,18 +36,20 @@ class Table:
     Numbers are floats, text is `object` and a switch is `bool`. `filled[name]` marks the values that StormGIS
     filled in, on this run or an earlier one. `row` is each feature's place in the user's layer, or -1, and
     `key` tells features apart. `name` is the layer's. `details` are the columns that make up the `terms` field.
+    `computed` names the rare fields that are written even if all their values were withheld.
     """
 
     name: str
     columns: dict[str, Array]
     filled: dict[str, Array]
     details: dict[str, Array]
+    computed: set[str]
 
     def __init__(self, fields: Iterable[Field] = (), size: int = 0, name: str = "") -> None:
         types = {"text": object, "switch": bool}
         columns = {f.name: _blank(np.empty(0, types.get(f.kind, float)), size) for f in fields}
         columns.update(row=np.full(size, -1), key=np.arange(size))
-        self.__dict__.update(name=name, columns=columns, filled={}, details={})
+        self.__dict__.update(name=name, columns=columns, filled={}, details={}, computed=set())
 
     def __len__(self) -> int:
         return len(self.columns["row"])
@@ -112,6 +114,7 @@ class Table:
     def joined(self, other: Table) -> Table:
         """These features, then the other's. A column that one lacks is unknown there."""
         both = Table(name=self.name)
+        both.computed.update(self.computed, other.computed)
         for name, like in {**other.columns, **self.columns}.items():
             parts = [t.columns[name] if name in t.columns else _blank(like, len(t)) for t in (self, other)]
             both.columns[name] = np.concatenate(parts)

@@ -22,7 +22,7 @@ from ...analysis.solve import Solution, Storms
 from ...analysis.surface import Surface
 from ...arrays import Array, mask_of, total
 from ...network.graph import pieces, reachable
-from ...network.table import INVERTS, Table, withheld
+from ...network.table import INVERTS, Table, known, withheld
 from ...sizing.criteria import SURVEY
 from .sewer_run import SewerRun
 
@@ -119,6 +119,7 @@ def _withhold_levels(job: SewerRun, pipes: Array, structures: Array) -> None:
 
 
 def _blank(table: Table, names: tuple[str, ...], where: Array) -> None:
+    table.computed.update(name for name in names if known(table.columns[name]).any())
     table.columns.update({name: _blanked(table.columns[name], where) for name in names})
 
 

@@ -60,6 +60,8 @@ def route_major(job: SewerRun, rainfall: Rainfall, plan: StreetPlan) -> Solution
     )
     nodes.q_overflow = np.maximum(sharing.excess - sharing.captured - runoff * ~streets.is_inlet, 0)
     nodes.q_street = sharing.street
+    nodes.computed.update(("q_enters", "q_overflow", "q_street"))
+    network.pipes.computed.add("q_major")
     job.findings.add("unsettled", nodes, ~sharing.settled)
     job.findings.add("overflow", nodes, nodes.q_overflow > TRACE, flow=nodes.q_overflow)
     _check_streets(job, plan, road, lacks, sharing)
