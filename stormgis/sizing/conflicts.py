@@ -37,7 +37,9 @@ def name_conflicts(laying: Laying, findings: Findings) -> None:
 
     # An overflow starts high by design, so only the lowest way out of a structure binds.
     leaves = least(pipes.up, np.where(brief.unbound | np.isnan(brief.start), -np.inf, brief.start), len(nodes))
-    miss = np.where(designed, np.where(np.isnan(brief.end), leaves[pipes.dn], brief.end) - reach.end, np.nan)
+    miss = np.where(
+        designed, np.where(np.isnan(brief.end), leaves[pipes.dn] + brief.drop, brief.end) - reach.end, np.nan
+    )
     low = np.flatnonzero(miss > MISS)
     words = [f"{reach.name(reach.cause[pipe])} and the least slopes from there" for pipe in low]
     # A fixed level may also be too high for the cover there, or for a fixed pipe that enters.

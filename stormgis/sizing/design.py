@@ -90,6 +90,7 @@ def design(
     at_least, frozen = np.zeros(len(pipes), int), np.zeros(len(pipes), bool)
     daylight_free_outlets(brief, afresh, _harm)
     laying, solution = attempt(at_least)
+    for_levels = at_least.copy()  # the sizes that are needed without `max_surcharge`
     rounds = ROUNDS * np.where(brief.anywhere(brief.culvert), 3, 1)
     for done in range(1, rounds.max() + 1):
         progress(1 - 0.7**done)
@@ -99,6 +100,8 @@ def design(
         if done <= 2 * ROUNDS:  # on a lower bed a smaller culvert may do
             at_least[brief.culvert & np.isin(pipes.up, pipes.dn[at_least > before])] = 0
         if grows.any():
+            if settings.max_surcharge is not None:
+                for_levels = np.maximum(for_levels, enlarged(laying, solution, frozen, brief.highest_water) * grows)
             larger = np.maximum(enlarged(laying, solution, frozen), relieved(laying, solution, frozen))
             larger = np.maximum(larger, enlarged_for_roads(laying, solution, frozen))
             at_least = np.maximum(at_least, larger * grows)
@@ -112,6 +115,8 @@ def design(
                 laying, solution = attempt(at_least, solution)
     if brief.culvert.any():
         laying, solution = trimmed(laying, solution, at_least, attempt)
+    if settings.max_surcharge is not None:
+        _reword(pipes, brief.buried & (laying.row > for_levels), "freeboard", "max_surcharge")
     added = laying.barrels > barrels
     pipes.put("barrels", laying.barrels, added)
     findings.add(
@@ -216,10 +221,14 @@ def _proud(laying: Laying) -> Array:
 
 
 def _faults(laying: Laying) -> Array:
-    """How many pipes of each one's network lie too deep, or stand proud."""
+    """How many pipes of each one's network lie too deep, stand proud, or lack `min_drop` at their end."""
     brief = laying.brief
     deep = laying.depth > brief.settings.max_depth + 1e-6
-    return brief.summed(deep & ~brief.whole & brief.layable & ~brief.pressed) + brief.summed(_proud(laying))
+    deep &= ~brief.whole & brief.layable & ~brief.pressed
+    pipes = brief.network.pipes
+    drop = laying.invert_dn - least(pipes.up, laying.invert_up, len(brief.network.nodes))[pipes.dn]
+    no_drop = (brief.drop > 0) & (drop < brief.drop - 1e-6) & np.isnan(brief.end)
+    return brief.summed(np.sum([deep, _proud(laying), no_drop], axis=0))
 
 
 def adopt(laying: Laying) -> None:

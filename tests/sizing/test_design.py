@@ -69,6 +69,16 @@ def test_a_locked_pipe_is_kept_and_binds_its_neighbours():
     assert set(pipes.status) == {"ok"}
 
 
+@pytest.mark.parametrize(("start", "status"), [(8.2, "ok"), (8.22, "ok"), (8.3, "fail")])
+def test_the_drop_into_a_locked_pipe_is_made_or_the_conflict_is_named(start, status):
+    """At 0.9 m/s, 300 mm ends at 8.267, 375 mm at 8.304 and 450 mm at 8.298."""
+    locked = {"locked": True, "diameter": 450, "invert_up": start, "invert_dn": 7.5}
+    pipes, nodes, issues = line([10, 10.5, 10], 0.05, fields={"B-C": locked}, min_drop=0.07)
+    assert nodes.status["B"] == status
+    assert (pipes.invert_dn["A-B"] - start >= 0.07 - 1e-9) == (status == "ok")
+    assert ("level_conflict" in set(issues.code)) == (status == "fail")
+
+
 def test_a_locked_pipe_that_is_too_small_fails():
     locked = {"locked": True, "diameter": 300, "invert_up": 8.5, "invert_dn": 8.0}
     pipe = line([10, 9.5], 0.1, fields={"A-B": locked})[0].loc["A-B"]

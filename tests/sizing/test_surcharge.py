@@ -69,6 +69,7 @@ def test_a_pipe_grows_up_from_a_fixed_outlet_until_the_tailwater_is_within_the_l
     }
     pipe = run("design", nodes, [("A", "O", {})], max_surcharge=0.1)[0].iloc[0]
     assert (pipe.diameter, pipe.surcharge, pipe.status) == (525, pytest.approx(0.075), "ok")
+    assert pipe.governs.startswith("max_surcharge")
 
 
 def test_a_limit_that_the_tailwater_breaks_enlarges_nothing_and_says_so():
