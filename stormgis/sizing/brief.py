@@ -22,6 +22,7 @@ from .catalogue import MARGIN, Catalogue, in_steps
 from .criteria import required_cover, required_freeboard
 from .daylight import last_stretch
 from .drops import required_drop
+from .duty import mains_at_duty
 from .kept import fixed_floors, keeps, kept_values
 from .roof import Roof
 from .sewers import highest_crown, self_cleansing_slope
@@ -73,7 +74,10 @@ class Brief:
         self.least_slope = np.maximum(grade, 1e-5) * (1 + MARGIN)
 
         held = fixed_floors(network)
-        self.size, start, end = (kept_values(pipes, name) for name in ("diameter", *INVERTS))
+        self.at_duty = mains_at_duty(network)
+        self.size, start, end = (
+            np.where(self.at_duty, pipes.columns[name], kept_values(pipes, name)) for name in ("diameter", *INVERTS)
+        )
         self.start = np.where(np.isnan(start), held[pipes.up], start)
         self.kept_slope = (keeps(pipes, "invert_up") | keeps(pipes, "invert_dn")) & ~np.isnan(self.start)
         self.piece = pieces(pipes.up, pipes.dn, len(nodes))[pipes.up]

@@ -248,6 +248,7 @@ def adopt(laying: Laying) -> None:
     pipes.governs = np.where(brief.layable, words[brief.ditch + 2 * brief.culvert, size, slope], "")
     pipes.governs[brief.pressed & brief.layable & ~brief.whole] = "max_main_velocity, min_cover"
     pipes.governs[brief.siphon & brief.layable & ~brief.whole] = "siphon_velocity, siphon_k"
+    pipes.governs[brief.at_duty] = "duty_flow"
     _reword(pipes, ~pipes.locked & (brief.kept_slope | ~np.isnan(brief.size)), "locked", "kept")
     at_ground = brief.daylights & ~brief.network.nodes.is_given("invert")[pipes.dn] & ~keeps(pipes, "invert_dn")
     _reword(pipes, at_ground, "fixed_level", "daylight")

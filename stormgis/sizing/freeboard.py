@@ -75,13 +75,15 @@ def _to_grow(
     """
     up, dn, size = trial.network.pipes.up, trial.network.pipes.dn, len(trial.nodes)
     flow = np.fmax.reduce([grade.stream.flow for grade in grades])
-    speed = flow / grades[0].stream.system.conduit.full.area
+    system = grades[0].stream.system
+    speed = flow / system.conduit.full.area
     energy = np.where(able & (flow > 0), flow * speed**2, np.nan)
     main = energy >= greatest(dn, energy, size)[dn] / 2
     inflow_speed = greatest(dn[main], speed[main], size)[up]
     own, by_inflows = gains[0] * able, gains[1] * ~np.isnan(inflow_speed)
     instead = by_inflows > own
     gain, speed = np.where(instead, [by_inflows, inflow_speed], [own, speed])
+    speed[system.conduit.is_open | (system.entrance >= 0)] = np.inf  # ditches and culverts are slow by nature
     chosen = _worth_growing(trial, gain, speed, trial.slack(grades), lacking, wanted)
     return np.asarray((chosen & ~instead) | (main & mask_of(up[chosen & instead], size)[dn]))
 

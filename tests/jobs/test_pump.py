@@ -177,7 +177,7 @@ def test_a_main_that_reading_sets_aside_is_solved(curves):
 def test_stations_on_one_main_are_solved_only_one_at_a_time(curves):
     nodes = {"A": (0, 0, WELL), "B": (400, 50, WELL), "J": (400, 0, {"kind": "junction"}), "O": (1000, 0, {})}
     given = {**layers(nodes, [(a, b, {"diameter": 250}) for a, b in ("AJ", "BJ", "JO")]), "curves": curves}
-    assert codes(stormgis.pump(**given, outlet_level=115)) == {"shared_main"}
+    assert codes(stormgis.pump(**given, outlet_level=115)) == {"shared_main", "not_analyzed"}
     assert stormgis.pump(**given, outlet_level=115, station="A").manholes.q_pump[0] == approx(meets(head, 20), 1e-3)
 
 
@@ -250,9 +250,14 @@ def test_the_duty_point_is_the_flow_in_the_sewer_below(curves, tmp_path):
     assert below.q_design == approx(meets(head, 20, diameter=size / 1000) + 0.001, 2e-3)
     assert "capacity" in below["flags"]
 
-    relaid = stormgis.design(pumped)
-    assert relaid.pipes.set_index("id").diameter["PS-D"] != size and "stale_duty" in codes(relaid)
-    assert "capacity" in relaid.pipes.set_index("id").unchecked["D-O"]
+    again = stormgis.design(pumped, output=tmp_path / "again.gpkg")
+    pipes = again.pipes.set_index("id")
+    assert (pipes.diameter["PS-D"], pipes.governs["PS-D"]) == (size, "duty_flow")
+    assert pipes.q_design["D-O"] == approx(below.q_design) and pipes.status["D-O"] == "ok"
+
+    lower_well = again.manholes.assign(level_off=again.manholes.level_off - 1)
+    changed = stormgis.analyze(again.path, manholes=lower_well)
+    assert "stale_duty" in codes(changed) and "capacity" in changed.pipes.set_index("id").unchecked["D-O"]
 
 
 def test_a_main_takes_the_c_of_its_material_unless_one_is_set(curves):

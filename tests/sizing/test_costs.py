@@ -7,6 +7,7 @@ import math
 import numpy as np
 import pyogrio
 import pytest
+from towns import terrain, town
 
 import stormgis
 from stormgis.jobs.steps.costs import prices_of
@@ -83,9 +84,13 @@ def test_the_allowed_loss_is_the_manuals_table(size, printed):
 
 
 def test_the_bill_of_a_town_adds_up_and_is_recomputed_from_the_layers(tmp_path, caplog):
-    stormgis.demo(output=tmp_path / "demo.gpkg")
+    """With rims and no DEM, so that the ground runs straight along each pipe."""
+    structures, links = town(3)
+    for x, y, fields in structures.values():
+        fields["rim"] = terrain(3, 0.004)(x, y)
+    files = {"output": tmp_path / "o.gpkg", "price_table": tmp_path / "p.csv"}
     with caplog.at_level(logging.INFO, "stormgis"):
-        result = stormgis.design(tmp_path / "demo.gpkg", output=tmp_path / "o.gpkg", price_table=tmp_path / "p.csv")
+        result = stormgis.design(**layers(structures, links), idf_formula=[1100, 9, 0.78], **files)
     rows = list(csv.DictReader(result.files["price_table"].read_text().splitlines()))
 
     def price(item, size=0, depth=0):
