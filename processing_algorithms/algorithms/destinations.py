@@ -94,9 +94,8 @@ def _check_sink(call: Call, name: str) -> None:
     elif path is None or not path.is_file():
         return
     elif contents := contents_at(path):
-        layers = [table for table in contents.ours if table not in ("stormgis_settings", "swmm_kept")]
-        is_empty = len(contents.theirs) == 1 and not layers and _is_blank(open_layer(path, contents.theirs[0]))
-        is_theirs = (contents.is_shared and not is_empty) or len(layers) > 1
+        is_empty = len(contents.theirs) == 1 and not contents.ours and _is_blank(open_layer(path, contents.theirs[0]))
+        is_theirs = contents.is_shared and not is_empty
     else:
         is_theirs = _is_theirs(QgsVectorLayer(str(path), "", "ogr"), name)
     if is_theirs:

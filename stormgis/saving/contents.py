@@ -42,8 +42,10 @@ def is_database(path: Path) -> bool:
 
 
 def opened(path: Path) -> closing[sqlite3.Connection]:
-    """For reading only."""
-    return closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True))
+    """For reading only. A file that QGIS left in WAL mode, and that nobody has open, is read without making a log."""
+    with path.open("rb") as file:
+        is_idle = file.read(19)[18:] == b"\2" and not Path(f"{path}-wal").exists()
+    return closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro&immutable={int(is_idle)}", uri=True))
 
 
 def quoted(name: str) -> str:

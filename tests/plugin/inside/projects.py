@@ -64,7 +64,8 @@ def test_a_new_project_is_drawn_designed_unsaved_and_written_back(town):
     checked = run("check", {**given, "UNITS": "si"})["OUTPUT_PIPES"]
     records = dict(zip(column(checked, "id"), column(checked, "derived")))
     assert [round(size, 6) for size in column(checked, "diameter")] == [304.8, 900]
-    assert "diameter" in records["P1"] and "diameter" not in records["P2"], records
+    assert '"diameter":' in records["P1"] and '"diameter":' not in records["P2"], records
+    assert '"diameter_typed":1' in records["P2"], records
     assert draw(pipes, "LineString(0 0, 1 1)", id="P1")["id"] == "P3"
     assert pipes.rollBack()
 
