@@ -78,3 +78,15 @@ class Result:
     def ok(self) -> bool:
         """Whether no finding is an error."""
         return "issues" not in self.layers or not (self.issues["severity"] == "error").any()
+
+    @property
+    def complete(self) -> bool:
+        """Whether flows were computed, and every criterion that applies was evaluated. It may still have failed."""
+        pipes = self.layers.get("pipes")
+        if pipes is None or not any(pipes[name].notna().any() for name in ("q_design", "flow") if name in pipes):
+            return False
+        in_use = pipes[pipes["left_out"].isna()] if "left_out" in pipes else pipes
+        points = (self.layers[name] for name in ("manholes", "nodes") if name in self.layers)
+        # A result from before there was such a field cannot say.
+        is_checked = all("unchecked" in layer and layer["unchecked"].isna().all() for layer in (pipes, *points))
+        return is_checked and not (in_use["status"] == "no_data").any()

@@ -55,13 +55,15 @@ def notes(section: Section, path: Path, has_manholes: bool) -> str:
 
 
 def flag_titles(row: Row) -> list[str]:
-    codes = [code.strip() for code in row.word("flags").split(",") if code.strip()]
-    return [tr(FINDINGS[code].title) if code in FINDINGS else code for code in codes]
+    """The findings, and then the criteria that were not checked."""
+    flags, unchecked = (row.word(name).replace(",", " ").split() for name in ("flags", "unchecked"))
+    titles = [tr(FINDINGS[code].title) if code in FINDINGS else code for code in flags]
+    return [*titles, tr("Not checked: {criteria}").format(criteria=", ".join(unchecked))] if unchecked else titles
 
 
 def findings(row: Row) -> str | None:
     """As a tool tip, which Qt reads as HTML."""
-    return f"<p>{'<br>'.join(map(escape, flag_titles(row)))}</p>" if row.word("flags") else None
+    return f"<p>{'<br>'.join(map(escape, flag_titles(row)))}</p>" if flag_titles(row) else None
 
 
 def pipe_size(pipe: Pipe, section: Section) -> str:

@@ -129,6 +129,10 @@ def test_an_input_that_has_changed_is_not_used_unasked(designed, moved_folder):
     assert "changed_input" in codes(result)
 
 
+def test_a_result_is_complete_only_with_flows(designed):
+    assert designed.complete and not stormgis.check(**street()).complete
+
+
 def test_an_input_is_forgotten_on_request(moved_folder):
     assert set(stormgis.design(moved_folder, land_use="none").manholes.runoff_c.dropna()) == {0.6}
 
@@ -152,7 +156,7 @@ def test_without_the_dem_a_moved_inlet_stays_stale_from_job_to_job(alone, is_rel
             assert result.issues[result.issues.code == code].feature.tolist() == ["B"]
         assert ["stale_ground" in (flags or "") for flags in result.pipes["flags"]] == [True, True, is_released]
         assert ["capacity" in (names or "") for names in result.pipes.unchecked] == [False, True, True]
-        assert "ok" not in set(result.pipes.status)
+        assert "ok" not in set(result.pipes.status) and not result.complete
 
 
 def test_an_area_is_stale_where_the_dem_is_given_and_the_streets_that_shaped_it_are_not(alone, designed):

@@ -43,7 +43,9 @@ def run(request: Request) -> Result:
     names |= {"idf": "idf.csv"} if system in ("storm", "combined") else {}
     names |= {"loads": "buildings.gpkg"} if system != "storm" else {}
     with tempfile.TemporaryDirectory() as folder:
-        files = {role: Path(folder) / (f"{output.stem}_{name}" if output else name) for role, name in names.items()}
+        beside = {role: f"{output.stem}_{name}" if output else name for role, name in names.items()}
+        # The result says where its inputs are, so those have their lasting names from the start.
+        files = {role: Path(folder) / (name if role == "network" else beside[role]) for role, name in names.items()}
         home = lasting_folder(output.parent, request.stand_ins) if output else None
         request = replace(request, stand_ins={**request.stand_ins, str(Path(folder).resolve()): str(home or "")})
         us = str(request.settings.get("units")).lower() == "us"
@@ -57,8 +59,8 @@ def run(request: Request) -> Result:
             with SewerRun(replace(request, inputs=inputs, settings=settings)) as job:
                 result = _design_and_check(job)
         if output:
-            for path in files.values():
-                with staged(output.with_name(path.name)) as draft:
+            for role, path in files.items():
+                with staged(output.with_name(beside[role])) as draft:
                     shutil.copyfile(path, draft)
             log.info("Open %s in QGIS. Its DEM is %s_dem.tif.", output, output.stem)
     return result

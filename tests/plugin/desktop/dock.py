@@ -130,7 +130,7 @@ def test_select_edit_and_design_again(town):
     assert not pipes.isModified()
     type_in(dock, "P4", INVERT_DN, "40,25")
     QLocale.setDefault(QLocale("en_US"))
-    assert rows(pipes)["P4"] == {**first["P4"], "invert_dn": 40.25, "locked": True}
+    assert rows(pipes)["P4"] == {**first["P4"], "invert_dn": 40.25}
     assert view.model.section.pipes[3].lines["invert"][0][1][1] == 40.25
     assert "out of date" in view.status.text()
     view.undo.click()
@@ -169,7 +169,7 @@ def test_select_edit_and_design_again(town):
     second = rows(pipes)
     assert [feature["id"] for feature in pipes.selectedFeatures()] == ["P1"] and len(shown(dock)) == 7
     assert (second["P1"]["diameter"], second["P2"]["diameter"], second["P4"]["invert_dn"]) == (375, 1050, 40.25)
-    assert {name for name, row in second.items() if row["locked"]} == {"P1", "P2", "P4"}
+    assert not any(row["locked"] for row in second.values())  # each typed value is kept on its own
     assert "capacity" in second["P1"]["flags"] and second["P2"]["cover"] >= 1.2
     assert first["P3"]["diameter"] < 1050 <= second["P3"]["diameter"]
     assert second["P5"]["invert_up"] <= 40.25 < first["P5"]["invert_up"]

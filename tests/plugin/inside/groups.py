@@ -8,6 +8,7 @@ from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
     QgsExpressionContextUtils,
+    QgsFeatureRequest,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
@@ -90,7 +91,11 @@ def test_a_result_opens_with_tips_and_styles_to_switch_to(town):
         raise AssertionError("A file with unsaved edits was overwritten")
 
     # One layer in a file of its own stores the styles too. With no flows, there is none for capacity.
-    given = {**network(town), "PIPES": layer(town / "demo.gpkg", "pipes")}
+    plain = layer(town / "demo.gpkg", "pipes").materialize(QgsFeatureRequest())
+    built = ("id", "diameter", "invert_up", "invert_dn")
+    plain.dataProvider().deleteAttributes([at for at, name in enumerate(plain.fields().names()) if name not in built])
+    plain.updateFields()
+    given = {**network(town), "PIPES": plain}
     run("levels", {**given, "OUTPUT_PIPES": "own.gpkg"})
     own = layer("own.gpkg", "own")
     assert "status" in own.renderer().dump()
