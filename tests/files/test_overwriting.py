@@ -17,7 +17,7 @@ PARCELS = polygons((0, 0, 10, 10, {"owner": "Ames"}))
 
 
 def design(output, network=None, **more):
-    return stormgis.design(**network or street(), idf_formula=RAIN, output=output, **more)
+    return stormgis.design(**network or street(), idf_formula=RAIN, output=output, **{"profiles": False, **more})
 
 
 def query(path, statement, *values):
@@ -31,7 +31,7 @@ def names(path):
 
 @pytest.fixture(scope="module")
 def result(tmp_path_factory):
-    return design(tmp_path_factory.mktemp("result") / "a.gpkg").path
+    return design(tmp_path_factory.mktemp("result") / "a.gpkg", profiles=True).path
 
 
 def test_a_result_goes_beside_the_users_layers_tables_rasters_and_styles(tmp_path):
@@ -40,7 +40,7 @@ def test_a_result_goes_beside_the_users_layers_tables_rasters_and_styles(tmp_pat
         path, "w", "GPKG", 4, 4, 1, PARCELS.crs, rasterio.Affine(1, 0, 0, 0, -1, 4), "float32"
     ) as raster:
         raster.write(cells, 1)
-    design(path)
+    design(path, profiles=True)
     save(path, {"parcels": PARCELS, "ponds": PARCELS})
     query(path, "CREATE TABLE notes AS SELECT 'call the county' AS note")
     style = (
@@ -49,7 +49,7 @@ def test_a_result_goes_beside_the_users_layers_tables_rasters_and_styles(tmp_pat
     for table in ("pipes", "parcels"):
         query(path, style, table)
 
-    second = design(path, min_diameter=900, profiles=False)
+    second = design(path, min_diameter=900)
     assert names(path) - {"notes"} == {*second.layers, "parcels", "ponds", "layer_styles", "stormgis_settings"}
     assert set(pyogrio.read_dataframe(path, layer="pipes", bbox=tuple(PARCELS.total_bounds)).diameter) == {900}
     assert all(pyogrio.read_dataframe(path, layer=name).owner.tolist() == ["Ames"] for name in ("parcels", "ponds"))

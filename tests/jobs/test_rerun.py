@@ -75,7 +75,8 @@ def designed(tmp_path_factory):
     zones = polygons((-20, -40, 60, 40, {"runoff_c": 0.9}), (60, -40, 320, 40, {"runoff_c": 0.3}))
     inputs = {"dem": valley(folder / "in" / "dem.tif"), "land_use": save(folder / "in" / "use.gpkg", {"use": zones})}
     network = street(loaded=False, **INLETS)
-    return stormgis.design(**network, **inputs, idf_formula=RAIN, time_method="kirpich", output=folder / "a.gpkg")
+    settings = {"idf_formula": RAIN, "time_method": "kirpich", "profiles": False}
+    return stormgis.design(**network, **inputs, **settings, output=folder / "a.gpkg")
 
 
 @pytest.fixture
@@ -92,16 +93,14 @@ def alone(moved_folder):
     return moved_folder
 
 
-@pytest.mark.parametrize("way", ["whole", "pipes", "frames", "reversed"])
-def test_the_dip_between_two_manholes_outlives_the_dem(way, tmp_path):
+def test_the_dip_between_two_manholes_outlives_the_dem(tmp_path):
     dem = save_dem(tmp_path / "dem.tif", dipped, BOUNDS, 2)
     first = stormgis.design(**street(), dem=dem, idf_formula=RAIN, min_cover=1, output=tmp_path / "a.gpkg")
     dem.unlink()
-    if way == "reversed":  # the ids still say which way it flows
-        rewrite(first.path, "pipes", lambda frame: frame.set_geometry(frame.reverse(), inplace=True))
-    given = {"pipes": {"pipes": f"{first.path}|layername=pipes"}, "frames": again(first)}.get(way)
-    second = stormgis.design(**given or {"network": first.path}, idf_formula=RAIN, min_cover=1)
-    assert_same_numbers(first, second)
+    turned = again(first)  # the ids still say which way it flows
+    turned["pipes"].geometry = turned["pipes"].reverse()
+    for given in ({"network": first.path}, {"pipes": f"{first.path}|layername=pipes"}, again(first), turned):
+        assert_same_numbers(first, second := stormgis.design(**given, idf_formula=RAIN, min_cover=1))
     pipe = second.pipes.iloc[0]
     crown = pipe.invert_up + 0.53 * (pipe.invert_dn - pipe.invert_up) + (pipe.diameter + pipe.wall) / 1000
     assert dipped(53, 1) - crown >= 1 - 1e-6 and "stale_ground" not in codes(second)
@@ -221,7 +220,7 @@ def test_a_polygon_on_an_inlets_own_land_takes_its_place_and_the_rest_is_reporte
 
 def test_the_streets_and_ponds_of_the_large_storm_outlive_the_dem(tmp_path):
     dem = save_dem(tmp_path / "dem.tif", lambda x, y: ground(x, y) - 0.8 * (np.hypot(x - 200, y) < 9), BOUNDS, 2)
-    given = {"dem": dem, "idf_formula": RAIN, "x_slope": 0.02}
+    given = {"dem": dem, "idf_formula": RAIN, "x_slope": 0.02, "profiles": False}
     path = stormgis.design(**street(loaded=False, **INLETS), **given, output=tmp_path / "a.gpkg").path
     first = stormgis.major(path, idf_formula=RAIN, output=tmp_path / "b.gpkg")
     dem.unlink()

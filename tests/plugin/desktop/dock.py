@@ -262,7 +262,8 @@ def test_a_result_from_a_file_and_unloading(town):
     select(dock.result.pipes, "P8")
     sized = ("diameter", "invert_up", "invert_dn", "q_design", "hgl_up")
     assert all(row[name] == first[key][name] for key, row in rows(again(dock)).items() for name in sized)
-    assert "q_major" not in dock.result.pipes.fields().names() and shown(dock)[0] == "P8"
+    kept = rows(dock.result.pipes)  # nothing has changed, so the large storm still holds
+    assert all(row["q_major"] == first[key]["q_major"] for key, row in kept.items()) and shown(dock)[0] == "P8"
 
     QgsApplication.instance().setUITheme("Night Mapping")
     iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)

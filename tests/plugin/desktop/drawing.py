@@ -24,8 +24,9 @@ def test_a_new_project_snaps_and_its_form_keeps_blanks_blank(town):
         dialog = QgsAttributeDialog(layer, feature, False)
         dialog.setMode(QgsAttributeEditorContext.AddFeatureMode)
         dialog.show()
-        (choices,) = (box for box in dialog.findChildren(QComboBox) if box.isVisible())
-        choices.setCurrentText(filled.get("shape") or filled["kind"])
+        choice = filled.get("shape") or filled["kind"]
+        (choices,) = (box for box in dialog.findChildren(QComboBox) if box.isVisible() and box.findText(choice) >= 0)
+        choices.setCurrentText(choice)
         assert filled["id"] in [box.text() for box in dialog.findChildren(QLineEdit)]
         screenshot(f"form_{layer.name()}", dialog)
         dialog.accept()
