@@ -4,7 +4,6 @@ from functools import cache
 
 import geopandas as gpd
 import numpy as np
-import geopandas as gpd
 import pandas as pd
 import pytest
 from networks import SHARED, needs_shared

@@ -357,16 +357,24 @@ def _sum_ca(load: Array, duration: Array, settings: Settings) -> Array:
 
 
 def own_peaks(nodes: Table, storm: Storm | None, settings: Settings) -> Array:
-    """The peak of each structure's own catchment, at its own inlet time, with its known inflow.
+    """The peak of each structure's own catchment, at its own inlet time, with its known inflow."""
+    sum_ca, intensity = np.nan_to_num(own_operands(nodes, storm, settings))
+    factor = rational_factor(settings.units, settings.exact_rational)
+    return np.asarray(factor * sum_ca * intensity + np.nan_to_num(nodes.inflow))
+
+
+def own_operands(nodes: Table, storm: Storm | None, settings: Settings) -> Array:
+    """The C × A and the intensity of each structure's own peak, or NaN where it has no runoff.
 
     With `partial_area`, the storm of the catchment's quicker part counts where it gives more.
     """
-    load, arrival = _loads(nodes, storm, settings).T, _own_arrivals(nodes, settings.min_tc)
     if storm is None:
-        return np.asarray(load[:, _KNOWN])
+        return np.full((2, len(nodes)), np.nan)
+    load, arrival = _loads(nodes, storm, settings).T, _own_arrivals(nodes, settings.min_tc)
     durations = (arrival.time, arrival.early_time) if settings.partial_area else (arrival.time,)
-    peaks = [_sum_ca(load, t, settings) * arrival.share_by(t) * storm.intensity(t) for t in durations]
-    return np.asarray(rational_factor(settings.units, settings.exact_rational) * np.max(peaks, 0) + load[:, _KNOWN])
+    trials = np.array([[_sum_ca(load, t, settings) * arrival.share_by(t), storm.intensity(t)] for t in durations])
+    operands = np.choose(trials.prod(1).argmax(0), trials)
+    return np.where(operands[0] > 0, operands, np.nan)
 
 
 def _loads(nodes: Table, storm: Storm | None, settings: Settings) -> Array:

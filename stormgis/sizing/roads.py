@@ -115,7 +115,7 @@ def check_roads(network: Network, solution: Solution | None, settings: Settings,
             findings.not_checked("sag_freeboard", nodes, sags)
         elif period not in solution.roads:
             findings.not_checked("dry_pavement", pipes, links, "no_road_storm", period=period)
-            findings.not_checked("sag_freeboard", nodes, sags, "no_sag_hgl", period=period)
+            findings.not_checked("sag_freeboard", nodes, in_storm, "no_sag_hgl", period=period)
         else:
             state = solution.roads[period]
             storm = period or settings.return_period or np.nan

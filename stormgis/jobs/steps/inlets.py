@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from ...analysis.bypass import Routed
-from ...analysis.flows import own_peaks
+from ...analysis.flows import own_operands, own_peaks
 from ...analysis.solve import Storms
-from ...arrays import Array, leader, only, ratio, spans
+from ...arrays import Array, leader, mask_of, only, ratio, spans, total
 from ...hydrology.rainfall import Formula, Storm
 from ...network.graph import reachable
 from ...network.table import Table
@@ -41,6 +41,9 @@ def check_inlets(job: SewerRun, rainfall: Rainfall, plan: StreetPlan, storms: St
     routed = streets.route(runoff)
     flow, captured = routed.flow, routed.captured
     nodes.q_runoff, nodes.q_gutter = np.where(streets.is_inlet, [runoff, flow], np.nan)
+    nodes.ca_inlet, nodes.i_inlet = np.where(streets.is_inlet, own_operands(nodes, storm, settings), np.nan)
+    above = total(streets.to + 1, flow - captured, len(nodes) + 1)[1:]
+    nodes.q_above = np.where(streets.is_inlet & mask_of(streets.to, len(nodes)), above, np.nan)
     nodes.q_capture, nodes.q_bypass = np.where(streets.known, [captured, flow - captured], np.nan)
 
     periods = by_class(settings.sag_period, nodes.road_class, settings.return_period)

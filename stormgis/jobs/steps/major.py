@@ -11,7 +11,7 @@ from ...analysis.major import Dual, Sharing, increments, just_full
 from ...analysis.rims import surcharged
 from ...analysis.solve import Solution
 from ...analysis.stream import System
-from ...arrays import Array, ratio
+from ...arrays import Array, ratio, total
 from ...hydraulics.roads import Road
 from ...network.table import Table
 from ...sizing.streets import capacity, depth_limit
@@ -60,6 +60,7 @@ def route_major(job: SewerRun, rainfall: Rainfall, plan: StreetPlan) -> Solution
     )
     nodes.q_overflow = np.maximum(sharing.excess - sharing.captured - runoff * ~streets.is_inlet, 0)
     nodes.q_street = sharing.street
+    nodes.q_arrives = total(streets.to + 1, sharing.street, len(nodes) + 1)[1:]
     nodes.computed.update(("q_enters", "q_overflow", "q_street"))
     network.pipes.computed.add("q_major")
     job.findings.add("unsettled", nodes, ~sharing.settled)

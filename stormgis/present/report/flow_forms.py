@@ -137,6 +137,7 @@ _RATIONAL = (
     C("ca_above", "A × C, from above", "area", digits=4, added=True),
     C("ca_own", "A × C, entering", "area", digits=4, added=True, spare=True,
       note="What enters here, with inlets that have no lead, bypass between inlets, or a C that varies."),
+    C("period", "Design storm", "years", digits=0, added=True, spare=True, note="By the land upstream."),
     spare("t_part", "Part: time", "time", "A shorter storm on part of the area governs (HEC-22 eq. 9.32)."),
     C("ca_part", "Part: A × C", "area", digits=4, added=True, spare=True),
     spare("i_part", "Part: intensity", "intensity"),

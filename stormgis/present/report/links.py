@@ -124,12 +124,6 @@ def accumulated(pipes: pd.DataFrame, own: pd.Series) -> Array:
     return np.asarray(spsolve(sparse.identity(count, format="csc") - passing, own.fillna(0).to_numpy()))
 
 
-def remainder(whole: pd.Series, *parts: pd.Series, within: float) -> pd.Series:
-    """What the parts leave unexplained, where that is more than rounding."""
-    rest = whole - sum(part.fillna(0) for part in parts)
-    return rest.where(rest.abs() > within)
-
-
 def wetted(facts: Facts, pipes: pd.DataFrame, depth: pd.Series | None = None) -> tuple[Array, Array]:
     """The area and hydraulic radius at this depth, or when full."""
     scale = facts.constants()["to_length"]

@@ -24,7 +24,7 @@ _DIGITS = {
 TEXT = "text"
 _LACKING = (
     "This result was stored without some of the operands of this sheet. An empty cell may be unknown rather than 0, "
-    "and the equations that need those operands are left out. Run `analyze` on the result, and report on that."
+    "and the equations that need those operands are left out. Run its jobs on the result again, and report on that."
 )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from ...spec.units import FOOT
 from .figures import system_curves
 from .flow_forms import RAIN
-from .links import layer, remainder, remarks_of, structures
+from .links import layer, remarks_of, structures
 from .model import Column, Facts, Form, spare, text
 
 
@@ -20,19 +20,15 @@ def _structures(facts: Facts) -> pd.DataFrame:
         entering=pipes.groupby("to_id").size(),
         lowest_out=pipes.groupby("from_id").invert_up.min(),
         largest=pipes.groupby("from_id").diameter.max(),
-        remarks=remarks_of(rows["flags"]),
+        remarks=remarks_of(rows["flags"], rows.unchecked),
     )
 
 
 def _inlets(facts: Facts) -> pd.DataFrame:
     rows, units = _structures(facts), facts.settings.units
     rows = rows[rows.q_gutter.notna()]
-    above = rows.q_bypass.groupby(rows.bypass_to).sum().reindex(rows.index)
     on_grade = rows.sag != 1
     return rows.assign(
-        above=above,
-        rest=remainder(rows.q_gutter, rows.q_runoff, above, within=1e-6 * rows.q_gutter.max()),
-        rain=rows.q_runoff / (facts.constants()["rational"] * rows.area * rows.runoff_c).replace(0, np.nan),
         place=np.where(on_grade, "on grade", "sag"),
         curb_depth=rows.gutter_d * units.factor("length") / FOOT,
         efficiency=rows.q_capture / rows.q_gutter.where(rows.q_gutter > 0),
@@ -45,17 +41,22 @@ def _major(facts: Facts) -> pd.DataFrame:
         return streets
     rows = streets.join(nodes.add_prefix("up_"), on="from_id")
     c = np.maximum(np.minimum(rows.up_runoff_c * settings.major_c_factor, settings.major_c_max), rows.up_runoff_c)
-    above = rows.from_id.map(streets.groupby("to_id").q_street.sum())
-    rest = remainder(rows.q_street, above, rows.up_q_major, -rows.up_q_enters, rows.up_q_overflow, within=1e-7)
     return rows.assign(
         c=c,
         ca=c * rows.up_area,
         peak=facts.constants()["rational"] * rows.up_ca_major * rows.up_i_major,
         sewer=rows.from_id.map(layer(facts, "pipes").groupby("from_id").q_major.sum()),
         percent=100 * rows.slope,
-        above=above,
-        rest=rest,
     )
+
+
+def _lacks_of_inlets(facts: Facts) -> tuple[str, ...]:
+    """The operands that a result of the first release does not have."""
+    return () if "ca_inlet" in facts.layers["manholes"] else ("ca_inlet", "i_inlet", "q_above")
+
+
+def _lacks_of_major(facts: Facts) -> tuple[str, ...]:
+    return () if "q_arrives" in facts.layers["manholes"] else ("up_q_arrives",)
 
 
 def _stations(facts: Facts) -> pd.DataFrame:
@@ -84,12 +85,13 @@ def _bill(facts: Facts) -> pd.DataFrame:
 # fmt: off
 C = Column
 _REMARKS = text("remarks", "Remarks", spare=True)
-_SUB = C("q_runoff", "Surface Q, own", "flow", "{rational} × {runoff_c} × {rain} × {area}")
-_TOTAL = C("q_gutter", "Surface Q, total", "flow", "{q_runoff} + {above} + {rest}")
+_SUB = C("q_runoff", "Surface Q, own", "flow", "{rational} × {ca_inlet} × {i_inlet} + {inflow}")
+_TOTAL = C("q_gutter", "Surface Q, total", "flow", "{q_runoff} + {q_above}")
 _SLOPES = (C("long_slope", "Long. slope", digits=4), C("x_slope", "Trans. slope", digits=4))
 _BYPASS = (C("q_bypass", "Bypass Q", "flow", "{q_gutter} − {q_capture}"), text("bypass_to", "Bypass to"))
-_RAIN = "Own flow over C × A, so with any frequency factor and known inflow."
-_REST = spare("rest", "Other flow", "flow", "From structures up the street that are not inlets.")
+_CA = C("ca_inlet", "C × A, as used", "area", added=True,
+        note="With any frequency factor, and less a slower part of the area that does not count.")
+_KNOWN = spare("inflow", "Known inflow", "flow")
 _NO_INLETS = "`inlets`"
 
 FORMS = (
@@ -98,19 +100,19 @@ FORMS = (
           C("grate_k", "K", digits=1, note="Of a rated grate on grade, which takes up to K D^(5/3), in feet."),
           C("q_capture", "Inlet Q cap", "flow", note="What it takes, so no more than reaches it."),
           C("spread", "Spread", "length", digits=2), *_BYPASS, text("remarks", "Remarks"),
-          C("runoff_c", "C", digits=2, added=True), C("rain", "Intensity", "intensity", added=True, note=_RAIN),
-          C("above", "Bypass from above", "flow", added=True), C("curb_depth", "Depth D", added=True, unit="ft"),
-          text("inlet_type", "Type", True), text("place", "Place", True), _REST),
-         _NO_INLETS, ("charlotte",), RAIN),
+          C("runoff_c", "C", digits=2, added=True), _CA, C("i_inlet", "Intensity", "intensity", added=True),
+          C("q_above", "Bypass from above", "flow", added=True), C("curb_depth", "Depth D", added=True, unit="ft"),
+          text("inlet_type", "Type", True), text("place", "Place", True), _KNOWN),
+         _NO_INLETS, ("charlotte",), RAIN, lacks=_lacks_of_inlets),
     Form("Inlets", "Inlet spacing computation sheet",
          "The procedure of HEC-22 chapter 7. Our copy lacks the sheet's figure, so the order is ours.", _inlets,
          (text("id", "Inlet"), text("place", "Place"), C("area", "Drainage area", "area"),
           C("runoff_c", "Runoff coeff. C", digits=2), C("inlet_time", "Inlet time", "time"),
-          C("rain", "Intensity", "intensity", note=_RAIN), _SUB, *_SLOPES, C("above", "Bypass from above", "flow"),
+          C("i_inlet", "Intensity", "intensity"), _SUB, *_SLOPES, C("q_above", "Bypass from above", "flow"),
           _TOTAL, C("sides", "Gutters", digits=0, spare=True), C("gutter_d", "Depth", "length"),
           C("spread", "Spread", "length", digits=2), C("spread_max", "Spread allowed", "length", digits=2),
-          text("inlet_type", "Type"), C("q_capture", "Captured", "flow"), *_BYPASS, _REMARKS, _REST),
-         _NO_INLETS, ("hec22", "conndot", "steel_pipe"), RAIN),
+          text("inlet_type", "Type"), C("q_capture", "Captured", "flow"), *_BYPASS, _REMARKS, _CA, _KNOWN),
+         _NO_INLETS, ("hec22", "conndot", "steel_pipe"), RAIN, lacks=_lacks_of_inlets),
     Form("Table 5.9", "Major system flows", "Steel pipe handbook, Table 5.9, for the storm of `major_period`.", _major,
          (text("from_id", "From"), text("to_id", "To"), C("up_area", "Area", "area"), C("c", "C"),
           C("ca", "A × C", "area", "{up_area} × {c}"),
@@ -118,22 +120,23 @@ FORMS = (
           C("up_tc_major", "Time of conc.", "time"), C("up_i_major", "Intensity", "intensity"),
           C("peak", "Total runoff", "flow", "{rational} × {up_ca_major} × {up_i_major}"),
           C("sewer", "Sewer flow", "flow"),
-          C("q_street", "Overland flow", "flow", "{above} + {up_q_major} − {up_q_enters} + {up_q_overflow} + {rest}"),
+          C("q_street", "Overland flow", "flow", "{up_q_arrives} + {up_q_major} − {up_q_enters} + {up_q_overflow}"),
           C("percent", "Road grade", digits=2, unit="%"), C("capacity", "Surface capacity", "flow"),
-          C("above", "Overland from above", "flow", added=True),
+          C("up_q_arrives", "Overland from above", "flow", added=True),
           C("up_q_major", "Runoff added", "flow", added=True, note="The rise in the street's peak, and known inflow."),
           C("up_q_enters", "Enters the sewer", "flow", added=True), spare("up_q_overflow", "Comes out", "flow"),
-          spare("rest", "Other flow", "flow", "From structures that have no row here."),
           C("depth", "Depth at curb", "length", added=True)),
-         "`major`", systems=RAIN),
+         "`major`", systems=RAIN, lacks=_lacks_of_major),
     Form("Structures", "Structure schedule", "Where several pipes enter or leave, the lowest invert is given.",
          _structures,
          (text("id", "Structure"), text("kind", "Kind"), text("inlet_type", "Inlet type", spare=True),
           C("mh_size", "Chamber", "size", spare=True), C("rim", "Rim", "length"), C("invert", "Invert", "length"),
           C("depth", "Depth", "length", "{rim} − {invert}"), C("entering", "Pipes in", digits=0),
           C("lowest_in", "Invert in", "length"), C("lowest_out", "Invert out", "length"),
-          C("largest", "Size out", "size"), C("hgl", "Water level", "length"),
-          C("freeboard", "Freeboard", "length", "{rim} − {hgl}"), _REMARKS)),
+          C("largest", "Size out", "size"), C("hgl", "HGL", "length"),
+          C("freeboard", "Freeboard", "length", "{rim} − {hgl}"),
+          C("road_storm", "Road storm", "years", digits=0, spare=True),
+          C("hgl_road", "HGL in the road storm", "length", spare=True), _REMARKS)),
     Form("Pump stations", "Pump stations", "Heads are with every duty pump, at the pump-off level.", _stations,
          (text("id", "Station"), C("pump_rate", "Rate asked", "flow"), C("duty_pumps", "Duty pumps", digits=0),
           C("level_off", "Pump off", "length"), C("level_on", "Pump on", "length"), C("q_pump", "Flow", "flow"),

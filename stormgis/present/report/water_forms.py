@@ -19,7 +19,7 @@ from .model import Column, Facts, Form, text
 
 def _remarked(rows: pd.DataFrame) -> pd.DataFrame:
     remarks = (np.where(rows.closed == 1, "closed,", "") + rows["flags"]).str.strip(",")
-    return rows.assign(remarks=remarks_of(remarks))
+    return rows.assign(remarks=remarks_of(remarks, rows.unchecked))
 
 
 def _nodes(facts: Facts) -> pd.DataFrame:
