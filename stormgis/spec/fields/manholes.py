@@ -30,7 +30,7 @@ _STREET = (
     given("gutter_a", "Gutter depression", "Below the line of the pavement, at the curb.", "size", rare=True),
     given("gutter_n", "Gutter n", "Manning's n.", rare=True),
     given("back_slope", "Back slope", "Of the other side of a V gutter, as a ratio.", rare=True),
-    computed("ca_inlet", "C × A of its runoff", "With any frequency factor, and less a slower part that does not count.",
+    computed("ca_inlet", "C × A of its runoff", "As used, so with any frequency factor or partial area.",
              "area", rare=True),
     computed("i_inlet", "Intensity of its runoff", "That which `q_runoff` was computed with.", "intensity", rare=True),
     computed("q_runoff", "Runoff", "That which first reaches the street here.", "flow", rare=True),
