@@ -130,7 +130,7 @@ class Runoff:
         self._arrival = Arrival(np.zeros(count), np.zeros(count), np.ones(count))
         self.flow, self.sum_ca, self.sum_area, self.tc, self.intensity, self.travel = np.zeros((6, count))
         self.part_ca, self.part_time = np.full((2, count), np.nan)
-        self._base, self._pumped, self._pumped_peak = np.zeros((3, count))
+        self._base, self._pumped, self._pumped_peak, self._speed = np.zeros((4, count))
         self.partial, self._notable = np.zeros((2, count), bool)
         self._sewage, self._host = case.sewage, host
         self.pumps = Pumps(network) if network.is_pump.any() else None
@@ -194,6 +194,7 @@ class Runoff:
         velocity = conduit.uniform(flow, np.nan_to_num(slope))[1]
         if self._settings.travel_velocity == "full":
             velocity = np.maximum(conduit.capacity(np.nan_to_num(slope)), flow) / conduit.full.area
+        self._speed[wave] = np.where(np.isnan(slope), np.nan, velocity)
         self.travel[wave] = travel = ratio(self._length[wave], velocity) * ~np.isnan(slope)
         # A trickle through a cross-connection is slow, and must not lengthen the time of all that it joins.
         weight = np.minimum(self._carried[wave, _CATCHMENTS] / TRICKLE, 1)
@@ -216,7 +217,18 @@ class Runoff:
             "part_ca",
             "part_time",
         )
-        for name in (*peaks, "_base", "_pumped", "_pumped_peak", "sum_ca", "sum_area", "tc", "intensity", "travel"):
+        for name in (
+            *peaks,
+            "_base",
+            "_pumped",
+            "_pumped_peak",
+            "_speed",
+            "sum_ca",
+            "sum_area",
+            "tc",
+            "intensity",
+            "travel",
+        ):
             getattr(self, name)[kept] = getattr(earlier, name)[kept]
         for ours, theirs in zip(self._arrival, earlier._arrival):
             ours[kept] = theirs[kept]
@@ -295,6 +307,8 @@ class Runoff:
             found["q_trade"] = some(self.dry.trade)
             found["q_known"] = some(self._carried[:, _KNOWN] + self._pumped_peak)
         if self._storm:
+            if self._settings.travel_velocity == "full":
+                found["v_travel"] = np.where(self.flow > 0, self._speed, np.nan)
             own = self._own.T[at]
             found["ca_own"] = _sum_ca(own, self.tc, self._settings) * share
             found["ca_above"] = _sum_ca(self._load[at] - own, self.tc, self._settings) * share

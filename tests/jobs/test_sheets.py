@@ -242,3 +242,21 @@ def test_a_result_without_operands_says_so_and_prints_no_equation_that_needs_the
     assert sum(check_by_hand({"": page}, form) for form in FORMS)
     title = next(form.title for form in FORMS if form.styles == (forms,) and "Sf" in str(form.columns))
     assert {row["Friction loss Hf"] for row in rows_of(page, title)} == {None}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"system": "sanitary", "growth": "geometric", "growth_rate": 0.02, "growth_years": 20, "infiltration": 5000},
+        {"system": "foundation", "infiltration": 5000, "area_infiltration": 9000},
+        {"system": "combined", "varying_c": "hyperbolic", **RAIN},
+    ],
+    ids=lambda settings: settings["system"],
+)
+def test_the_flow_sheets_balance_with_trade_infiltration_and_a_pump(tmp_path, settings):
+    load = {"population": 900, "trade_flow": 0.004, "basements": 40, "inflow": 0.002, "area": 1, "imperv": 0.5}
+    nodes = {name: (80 * at, 0, dict(load)) for at, name in enumerate("ABPE")} | {"O": (320, 0, {"kind": "outfall"})}
+    nodes["P"][2].update(kind="pump", pump_rate=0.9)
+    pipes = [pipe(a, b, 900, 10 - at, 9 - at) for at, (a, b) in enumerate(zip("ABPE", "BPEO"))]
+    page = report(tmp_path, layers(nodes, pipes), shown=flow_forms.FORMS, **settings)
+    assert check(page) and "Pumped" in page.source and "stored without" not in page.source

@@ -14,7 +14,7 @@ RAIN, SEWAGE = ("storm", "combined"), ("sanitary", "combined")
 
 _OPERANDS = (
     "ca_own", "ca_above", "ca_part", "t_part", "i_part", "q_kept", "q_other", "q_rate", "q_trade", "q_known",
-    "q_seepage", "people_own", "use_each",
+    "q_seepage", "people_own", "use_each", "v_travel",
 )  # fmt: skip
 
 
@@ -67,7 +67,7 @@ def _rational(facts: Facts) -> pd.DataFrame:
         sum_area=rows.sum_area if rows.sum_area.notna().any() else accumulated(rows, area),
         q_part=facts.constants()["rational"] * rows.ca_part * rows.i_part,
         arrival=rows.tc + rows.travel,
-        v_travel=(rows.length / rows.travel / 60).where(rows.travel > 0) if full_bore else rows.velocity,
+        v_travel=rows.v_travel if full_bore else rows.velocity,
     )
 
 
@@ -187,8 +187,8 @@ FORMS = (
          (C("line", "Line", digits=0), text("id", "Pipe"), FROM, TO, LENGTH, C("q", "Design flow Q", "flow"),
           C("up_rim", "Ground, upper", "length"), C("dn_rim", "Ground, lower", "length"), SIZE,
           C("slope", "Grade", rule="{fall} / {length}", digits=5), _FALL, _V_FULL, _CAPACITY,
-          C("q_ratio", "Q / Q full", rule="{q} / {q_full}"), C("v_ratio", "V / V full"),
-          C("velocity", "V", "velocity", "{v_ratio} × {v_full}"), *_INVERTS, SECTION, REMARKS),
+          C("q_ratio", "Q / Q full", rule="{q} / {q_full}"), C("v_ratio", "V / V full", rule="{velocity} / {v_full}"),
+          C("velocity", "V", "velocity"), *_INVERTS, SECTION, REMARKS),
          _NO_SEWAGE, systems=SEWAGE),
     Form("Table 5.10", "Foundation drain collector design sheet", f"Steel pipe handbook, Table 5.10. {_NO_STREET}",
          _foundations,
