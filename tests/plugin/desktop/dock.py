@@ -147,6 +147,7 @@ def test_select_edit_and_design_again(town):
     type_in(dock, "P4", INVERT_DN, "40.25")
     type_in(dock, "P2", SIZE, "1050")
     type_in(dock, "P1", SIZE, "375")
+    assert view.model.setData(view.model.index(0, LOCKED), Qt.CheckState.Checked, Qt.ItemDataRole.CheckStateRole)
     type_in(dock, "P2", INVERT_UP, "")
     type_in(dock, "P2", INVERT_DN, "")
     assert rows(pipes)["P2"]["invert_up"] == NULL
@@ -169,7 +170,7 @@ def test_select_edit_and_design_again(town):
     second = rows(pipes)
     assert [feature["id"] for feature in pipes.selectedFeatures()] == ["P1"] and len(shown(dock)) == 7
     assert (second["P1"]["diameter"], second["P2"]["diameter"], second["P4"]["invert_dn"]) == (375, 1050, 40.25)
-    assert not any(row["locked"] for row in second.values())  # each typed value is kept on its own
+    assert {name for name, row in second.items() if row["locked"]} == {"P1"}  # other typed values are kept unlocked
     assert "capacity" in second["P1"]["flags"] and second["P2"]["cover"] >= 1.2
     assert first["P3"]["diameter"] < 1050 <= second["P3"]["diameter"]
     assert second["P5"]["invert_up"] <= 40.25 < first["P5"]["invert_up"]
