@@ -144,3 +144,18 @@ def test_any_chain_of_jobs_ends_as_the_direct_run_does(tmp_path, job, make, seed
     adds_criteria = {"inlets", "major"} & set(chain)
     assert_same_numbers(direct.layers, only(columns, result), ("status", "flags", "unchecked") * bool(adds_criteria))
     assert set(direct.issues.message) <= set(result.issues.message), chain
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_order_of_rows_turns_no_pipe_of_a_bare_grid(seed):
+    """Lines drawn either way, with no ids, inverts or outfall to tell the direction, and one drawn twice."""
+    rng = np.random.default_rng(seed)
+    nodes = {f"{x}.{y}": (50 * x, 50 * y, {}) for x in range(3) for y in range(3)}
+    pairs = [(f"{x}.{y}", f"{x + dx}.{y + dy}") for x in range(3) for y in range(3) for dx, dy in ((1, 0), (0, 1))]
+    pipes = [(*rng.permutation(pair), {}) for pair in pairs if pair[1] in nodes]
+    given = layers(nodes, [*pipes, (*pipes[0][:2], {"id": "twin"})])
+    given["pipes"] = given["pipes"].drop(columns=["from_id", "to_id"])
+    first = stormgis.check(**given)
+    for state in range(2):
+        shuffled = {name: frame.sample(frac=1, random_state=state) for name, frame in given.items()}
+        assert_same_numbers(first.layers, stormgis.check(**shuffled).layers)

@@ -37,7 +37,13 @@ def orient(pipes: Table, nodes: Table, findings: Findings) -> Array:
 
     # An uphill pipe is the likeliest to be backwards, and one with ids the least.
     price = np.where(fall < 0, 1.0, 2.0) + np.where(free, 0.0, 8.0)
-    by_way = _toward(up, dn, _outlets(pipes, nodes, up, dn, sure), sure, price)
+    outlets = _outlets(pipes, nodes, up, dn, sure)
+    # Numbered from west to east, so that the order of the rows settles no tie.
+    by_place = _by_place(nodes)
+    number = np.argsort(by_place)
+    order = np.lexsort((price, number[dn], number[up]))
+    by_way = np.zeros(len(pipes), bool)
+    by_way[order] = _toward(number[up][order], number[dn][order], outlets[by_place], sure[order], price[order])
     turned = by_inverts ^ by_way
     findings.add("turned", pipes, turned & by_inverts, why="its inverts")
     findings.add("turned", pipes, turned & by_way & free, why="the way to the outfall")
@@ -45,6 +51,10 @@ def orient(pipes: Table, nodes: Table, findings: Findings) -> Array:
     reverse(pipes, turned, swap_inverts=pipes.by_z | ((fall < 0) & ~fits_reversed))
     _name_outfalls(pipes, nodes, marked, findings)
     return np.asarray(turned ^ backwards)
+
+
+def _by_place(nodes: Table) -> Array:
+    return np.lexsort((nodes.y.round(3), nodes.x.round(3)))
 
 
 def _gaps(pipes: Table, nodes: Table, levels: Array) -> Array:
@@ -105,7 +115,9 @@ def _outlets(pipes: Table, nodes: Table, up: Array, dn: Array, sure: Array) -> A
     tip = sinks & (entering == 1)
     # For a piece with no outlet: the end of its last pipe, or else a sink, and of those the lowest.
     rank = 4e6 * drains + 2e6 * sinks + 1e3 * (tip & np.isnan(level)) - np.nan_to_num(level, nan=1e5) - 1e-6 * tip
-    best = leader(piece, np.where(entering + leaving > 0, rank, np.nan), size)
+    by_place = _by_place(nodes)
+    best = leader(piece[by_place], np.where(entering + leaving > 0, rank, np.nan)[by_place], size)
+    best = np.append(by_place, -1)[best]
     outlets[best[(best >= 0) & (total(piece, outlets, size) == 0)]] = True
     return np.asarray(outlets)
 

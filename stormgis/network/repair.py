@@ -39,8 +39,9 @@ def unusable(pipes: Table, nodes: Table, meant: Array, ends: tuple[str, str], fi
         }
     )
     group = alike.groupby(list(alike), dropna=False).ngroup().to_numpy()
+    first_by_id = pd.factorize(pipes.id[twins], sort=True)[0] * 1.0
     original = np.arange(len(pipes))
-    original[twins] = twins[leader(group, np.zeros(len(twins)), len(twins))[group]]
+    original[twins] = twins[leader(group, -first_by_id, len(twins))[group]]
     copy = original != np.arange(len(pipes))
     copy[copy] = shapely.hausdorff_distance(pipes.geometry[copy], pipes.geometry[original[copy]]) <= EXACT
     findings.add("duplicate", pipes, copy, other=pipes.id[original])
