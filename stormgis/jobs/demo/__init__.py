@@ -68,10 +68,10 @@ def run(request: Request) -> Result:
 
 def _design_and_check(job: SewerRun) -> Result:
     rainfall = rain_on_pipes(job)
-    surface = design_network(job, rainfall, major=True)
     if not rainfall:
-        return job.finish(surface)
-    plan = plan_streets(job, major=True, assume_type=True)
+        return job.finish(design_network(job, rainfall))
+    plan = plan_streets(job, major=True, assume_type=True)  # first, since a standard may design for its sags
+    surface = design_network(job, rainfall, major=True)
     if not job.settings.inlet_capture:
         check_inlets(job, rainfall, plan)
     if None not in rainfall and job.settings.system == "storm":
@@ -89,6 +89,6 @@ def _generate(files: dict[str, Path], units: Units, system: str) -> None:
         files["dem"], "w", "GTiff", town.COLUMNS, town.ROWS, 1, town.CRS,
         rasterio.Affine(town.CELL, 0, west, 0, -town.CELL, north), "float32", compress="deflate",
     ) as dem:  # fmt: skip
-        dem.write(town.ground(layers["pipes"].geometry.to_numpy()), 1)
+        dem.write(town.ground(layers["pipes"].geometry.to_numpy(), has_creek="idf" in files), 1)
     if "idf" in files:
         files["idf"].write_text(town.rainfall(units), "utf-8")

@@ -19,6 +19,8 @@ CELL, WEST, NORTH, COLUMNS, ROWS = 2.0, -100.0, 300.0, 400, 300
 BLOCK, LOT = 95.0, 62.0  # between side streets, and between the inlets along them
 # Side streets, from the top of the main street down: how many inlets each has, north and south.
 SIDE_STREETS = ((2, 2), (3, 2), (3, 3), (3, 3), (3, 2), (2, 3))
+OUTFALL_X = (len(SIDE_STREETS) + 0.55) * BLOCK
+CREEK_DEPTH, BANK_SLOPE = 2.8, 3.0  # m, and horizontal over vertical
 # The main street's, and the side streets'. Each point stands for an inlet at both curbs.
 STREETS: dict[str, tuple[Any, Any]] = {
     "sides": (2, 2), "x_slope": (0.04, 0.03), "street_w": (12.0, 8.0), "gutter_w": (0.9, 0.6), "gutter_a": (50.0, 25.0),
@@ -41,7 +43,7 @@ def layers(units: Units, rain: bool = True) -> dict[str, gpd.GeoDataFrame]:
     nodes, lines = [], []
     count = len(SIDE_STREETS)
     for number in range(count + 1):
-        x = np.linspace(number, number + (1 if number < count else 0.55), 5) * BLOCK
+        x = np.linspace(number * BLOCK, min((number + 1) * BLOCK, OUTFALL_X), 5)
         lines.append(np.column_stack([x, _valley(x)]))
         nodes.append((f"M{number + 1}", "inlet", 0.75, lines[-1][0]))
     nodes.append(("OUT", "outfall", np.nan, lines[-1][-1]))
@@ -81,8 +83,11 @@ def buildings(streets: Array) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame({"population": population}, geometry=list(shapes), crs=CRS)
 
 
-def ground(streets: Array) -> Array:
-    """Heights of the DEM's cells: a valley that falls east between ridges, with streets sunk into it."""
+def ground(streets: Array, has_creek: bool) -> Array:
+    """Heights of the DEM's cells: a valley that falls east between ridges, with streets sunk into it.
+
+    A creek crosses the foot of the valley, for a storm sewer to come out at.
+    """
     from scipy import ndimage
 
     x, y = np.meshgrid(WEST + CELL * (np.arange(COLUMNS) + 0.5), NORTH - CELL * (np.arange(ROWS) + 0.5))
@@ -99,6 +104,8 @@ def ground(streets: Array) -> Array:
         + across * (0.017 + 0.008 * np.sin(x / 170 + np.sign(y)) * np.tanh(across / 60))
     )
     rolling = 0.12 * np.sin(x / 23 + y / 41) * np.sin(y / 29 - x / 53) * np.tanh(away / 25)
+    if has_creek:
+        land -= np.clip((x - OUTFALL_X) / BANK_SLOPE + CREEK_DEPTH + 0.5, 0, CREEK_DEPTH)
     # Beyond the last lots the land falls away from the town.
     return np.asarray(land + rolling + 0.028 * np.minimum(away, 58) - 0.05 * np.maximum(away - 58, 0))
 
