@@ -218,6 +218,16 @@ def test_a_polygon_on_an_inlets_own_land_takes_its_place_and_the_rest_is_reporte
     assert float(message.split()[2]) == approx(designed.manholes["area"][1] - 0.1, abs=0.005)
 
 
+def test_slow_land_that_is_added_never_lowers_the_flow():
+    """HEC-22 eq. 9.32: the 10-minute storm draws on all the quick land, and on 10/40 of the slow."""
+    quick = (-10, -25, 90, 25, {"outlet": "A", "runoff_c": 0.8, "inlet_time": 10})
+    slow = (-10, 50, 90, 150, {"outlet": "A", "runoff_c": 0.2, "inlet_time": 40})
+    network = street(A={"area": None, "runoff_c": None, "inlet_time": None})
+    result = stormgis.design(**network, catchments=polygons(quick, slow), idf_formula=RAIN, partial_area=True)
+    intensity = RAIN[0] / (10 + RAIN[1]) ** RAIN[2]
+    assert result.pipes.q_design[0] == approx((0.8 * 0.5 + 0.2 * 1.0 * 10 / 40) * intensity / 360)
+
+
 def test_the_streets_and_ponds_of_the_large_storm_outlive_the_dem(tmp_path):
     dem = save_dem(tmp_path / "dem.tif", lambda x, y: ground(x, y) - 0.8 * (np.hypot(x - 200, y) < 9), BOUNDS, 2)
     given = {"dem": dem, "idf_formula": RAIN, "x_slope": 0.02, "profiles": False}

@@ -109,7 +109,8 @@ def _complete_time(job: SewerRun, land: Table, outlet: Array, earlier: Table, ti
     computed = known(times) & ~known(typed) & ~nodes.is_given("inlet_time")
     _complete(job, "inlet_time", np.where(known(typed), typed, times), renew)
     each = np.where(is_ours(land), np.append(own, np.nan)[outlet], np.nan)
-    _find_quick_part(nodes, land, outlet, np.where(land.is_given("inlet_time"), land.inlet_time, each))
+    each = np.maximum(np.where(land.is_given("inlet_time"), land.inlet_time, each), job.settings.min_tc)
+    _find_quick_part(nodes, land, outlet, each)
     if method != "none":
         untimed = (nodes.area > 0) & nodes.is_filled("inlet_time") & ~nodes.is_filled(drawn_mark("inlet_time"))
         job.findings.add("no_path", nodes, untimed, method=method)
@@ -118,15 +119,17 @@ def _complete_time(job: SewerRun, land: Table, outlet: Array, earlier: Table, ti
 
 
 def _find_quick_part(nodes: Table, land: Table, outlet: Array, times: Array) -> None:
-    """Set the time of the polygons that arrive before a structure's slowest, and their share of its C·A.
+    """Set the time of the polygons that arrive before a structure's slowest, and the share of its C·A by then.
 
-    A storm of that time may give more flow than one on the whole area (HEC-22 eq. 9.32).
+    A storm of that time may give more flow than one on the whole area. It draws on the share t/tc of the slowest
+    polygons too (HEC-22 eq. 9.32).
     """
     size, load = len(nodes) + 1, np.nan_to_num(land.area * land.runoff_c)
     is_quick = times < np.append(nodes.inlet_time, np.nan)[outlet] * (1 - 1e-9)
     is_quick &= ~np.append(nodes.is_given("inlet_time"), True)[outlet]
     nodes.quick_time = greatest(outlet + 1, np.where(is_quick, times, np.nan), size)[1:]
-    nodes.quick_share = ratio(total(outlet + 1, load * is_quick, size), total(outlet + 1, load, size))[1:]
+    quick = ratio(total(outlet + 1, load * is_quick, size), total(outlet + 1, load, size))[1:]
+    nodes.quick_share = quick + (1 - quick) * np.nan_to_num(nodes.quick_time / nodes.inlet_time)
 
 
 def _complete(job: SewerRun, name: str, from_polygons: Array, renew: bool) -> None:
