@@ -12,6 +12,7 @@ import sqlite3
 from html import unescape
 from pathlib import Path
 
+from ..saving.contents import quoted
 from .datasets import read_only
 
 # How each format begins: SQLite, a shapefile, FlatGeobuf, TIFF and BigTIFF in both byte orders, and Erdas Imagine.
@@ -82,7 +83,7 @@ def fingerprint(path: Path, layer: str = "") -> str:
                 listed = database.execute("SELECT table_name FROM gpkg_contents WHERE data_type != 'attributes'")
                 for name in sorted(row[0].decode() for row in listed.fetchall()):
                     if layer.lower() in ("", name.lower()):
-                        rows = database.execute('SELECT * FROM "{}"'.format(name.replace('"', '""')))
+                        rows = database.execute(f"SELECT * FROM {quoted(name)}")  # nosec B608
                         while batch := rows.fetchmany(1000):
                             digest.update(repr(batch).encode())
         else:

@@ -1,4 +1,7 @@
-"""A result, written into a GeoPackage that also holds the user's own layers, tables, rasters or styles."""
+"""A result, written into a GeoPackage that also holds the user's own layers, tables, rasters or styles.
+
+SQL takes no parameter for a name, so each name in a statement here is either one of ours or quoted.
+"""
 
 from __future__ import annotations
 
@@ -56,7 +59,7 @@ def _drop(database: sqlite3.Connection, name: str) -> None:
         database.execute(f"DROP TABLE main.{quoted(index)}")
     database.execute(f"DROP TABLE main.{quoted(name)}")
     for table in (table for table in (*_ALSO_NAMED_IN, *reversed(_DESCRIPTIONS)) if table in tables):
-        database.execute(f"DELETE FROM main.{table} WHERE lower(table_name) = lower(?)", (name,))
+        database.execute(f"DELETE FROM main.{table} WHERE lower(table_name) = lower(?)", (name,))  # nosec B608
     if STYLES in tables:
         database.execute("DELETE FROM main.layer_styles WHERE f_table_name = ? AND description = ?", (name, OUR_STYLE))
 
@@ -64,7 +67,7 @@ def _drop(database: sqlite3.Connection, name: str) -> None:
 def _indexes(database: sqlite3.Connection, schema: str, name: str) -> list[str]:
     """A layer's spatial index, if it has one."""
     possible = [f"rtree_{name}_{column}" for column in columns_of(database, name, schema)]
-    query = f"SELECT name FROM {schema}.sqlite_master WHERE type = 'table' AND sql LIKE 'CREATE VIRTUAL%'"
+    query = f"SELECT name FROM {schema}.sqlite_master WHERE type = 'table' AND sql LIKE 'CREATE VIRTUAL%'"  # nosec B608
     return [index for (index,) in database.execute(query).fetchall() if index in possible]
 
 
@@ -78,10 +81,10 @@ def _copy(database: sqlite3.Connection, name: str) -> None:
     """The triggers come last, since they call functions that only GDAL has."""
     for table in (name, *_indexes(database, "draft", name)):
         _create(database, table, "table")
-        database.execute(f"INSERT INTO main.{quoted(table)} SELECT * FROM draft.{quoted(table)}")
+        database.execute(f"INSERT INTO main.{quoted(table)} SELECT * FROM draft.{quoted(table)}")  # nosec B608
     for table in _DESCRIPTIONS:
         if columns := ", ".join(columns_of(database, table, "draft")):
-            copy = f"INSERT OR REPLACE INTO main.{table} ({columns}) SELECT {columns} FROM draft.{table}"
+            copy = f"INSERT OR REPLACE INTO main.{table} ({columns}) SELECT {columns} FROM draft.{table}"  # nosec B608
             database.execute(f"{copy} WHERE table_name = ?", (name,))
     query = "SELECT column_name, srs_id FROM draft.gpkg_geometry_columns WHERE table_name = ?"
     for column, number in database.execute(query, (name,)).fetchall():
@@ -93,7 +96,7 @@ def _copy(database: sqlite3.Connection, name: str) -> None:
 def _reference(database: sqlite3.Connection, number: int) -> int:
     """The file's number for a CRS of the draft. One that has no code may have another number there."""
     shared = [name for name in columns_of(database, _REFERENCES, "draft") if name in columns_of(database, _REFERENCES)]
-    query = f"SELECT {', '.join(shared)} FROM draft.{_REFERENCES} WHERE srs_id = ?"
+    query = f"SELECT {', '.join(shared)} FROM draft.{_REFERENCES} WHERE srs_id = ?"  # nosec B608
     row = dict(zip(shared, database.execute(query, (number,)).fetchone()))
     same = database.execute(
         "SELECT srs_id FROM main.gpkg_spatial_ref_sys WHERE definition = :definition AND srs_name = :srs_name OR "
@@ -107,7 +110,7 @@ def _reference(database: sqlite3.Connection, number: int) -> int:
     row["srs_id"] = max(taken) + 1 if number in taken else number
     row.update({name: "undefined" for name in columns_of(database, _REFERENCES) if name == "definition_12_063"})
     marks = ", ".join("?" * len(row))
-    database.execute(f"INSERT INTO main.{_REFERENCES} ({', '.join(row)}) VALUES ({marks})", [*row.values()])
+    database.execute(f"INSERT INTO main.{_REFERENCES} ({', '.join(row)}) VALUES ({marks})", [*row.values()])  # nosec B608
     return int(row["srs_id"])
 
 
@@ -118,9 +121,9 @@ def _renumber(database: sqlite3.Connection, name: str, column: str, number: int)
         return blob and blob[:4] + struct.pack("<i" if blob[3] & 1 else ">i", number) + blob[8:]
 
     database.create_function("renumbered", 1, renumbered)
-    database.execute(f"UPDATE main.{quoted(name)} SET {quoted(column)} = renumbered({quoted(column)})")
+    database.execute(f"UPDATE main.{quoted(name)} SET {quoted(column)} = renumbered({quoted(column)})")  # nosec B608
     for table in ("gpkg_contents", "gpkg_geometry_columns"):
-        database.execute(f"UPDATE main.{table} SET srs_id = ? WHERE table_name = ?", (number, name))
+        database.execute(f"UPDATE main.{table} SET srs_id = ? WHERE table_name = ?", (number, name))  # nosec B608
 
 
 def _add_styles(database: sqlite3.Connection) -> None:
@@ -129,8 +132,8 @@ def _add_styles(database: sqlite3.Connection) -> None:
     named, shown = {(table, name) for table, name, _ in theirs}, {table for table, _, default in theirs if default}
     columns = [name for name in columns_of(database, STYLES, "draft")[1:] if name in columns_of(database, STYLES)]
     listed, marks = ", ".join(columns), ", ".join("?" * len(columns))
-    for values in database.execute(f"SELECT {listed} FROM draft.layer_styles").fetchall():
+    for values in database.execute(f"SELECT {listed} FROM draft.layer_styles").fetchall():  # nosec B608
         row = dict(zip(columns, values))
         row["useAsDefault"] = row["useAsDefault"] and row["f_table_name"] not in shown
         if (row["f_table_name"], row["styleName"]) not in named:
-            database.execute(f"INSERT INTO main.layer_styles ({listed}) VALUES ({marks})", [*row.values()])
+            database.execute(f"INSERT INTO main.layer_styles ({listed}) VALUES ({marks})", [*row.values()])  # nosec B608

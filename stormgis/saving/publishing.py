@@ -53,7 +53,7 @@ def _is_same(draft: Path, path: Path) -> bool:
         names = [
             sorted(name for name in tables_of(one) if not name.startswith(("gpkg_", "rtree_"))) for one in (new, old)
         ]
-        queries = (f"SELECT * FROM {quoted(name)}" for name in names[0])
+        queries = (f"SELECT * FROM {quoted(name)}" for name in names[0])  # nosec B608
         pairs = (pair for query in queries for pair in zip_longest(new.execute(query), old.execute(query)))
         return names[0] == names[1] and all(ours == theirs for ours, theirs in pairs)
 
