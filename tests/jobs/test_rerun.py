@@ -149,12 +149,12 @@ def test_without_the_dem_a_moved_inlet_stays_stale_from_job_to_job(alone, is_rel
     if is_released:
         as_released(alone)
     move_b(alone, 24)
-    for number in range(2):
-        alone = (result := stormgis.design(alone, output=tmp_path / f"{number}.gpkg")).path
+    for number, job in enumerate((stormgis.design, stormgis.check, stormgis.design)):
+        alone = (result := job(alone, output=tmp_path / f"{number}.gpkg")).path
         for code in ("stale_rim", "stale_area"):
             assert result.issues[result.issues.code == code].feature.tolist() == ["B"]
         assert ["stale_ground" in (flags or "") for flags in result.pipes["flags"]] == [True, True, is_released]
-        assert ["capacity" in (names or "") for names in result.pipes.unchecked] == [False, True, True]
+        assert all("capacity" in names for names in result.pipes.unchecked)  # A's land touches B's
         assert "ok" not in set(result.pipes.status) and not result.complete
 
 

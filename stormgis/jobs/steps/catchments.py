@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 DROPPED = 0.05  # of a structure's area: less is the loose drawing of an edge. Our own limit
 _SHAPING_SETTINGS = ("catchment_method", "capture_radius", "cell_size", "street_width", "along_pipes")
+TOUCHING = 0.5  # m: catchments this near share a boundary
 
 
 def find_catchments(job: SewerRun) -> None:
@@ -140,6 +141,13 @@ def _report_areas(job: SewerRun, land: Land, counts: Array, drawn_area: Array, t
     findings.add("typed_area", nodes, typed & (over > DROPPED * nodes.area), value=nodes.area, area=over, what=what)
 
 
+def _neighbors(nodes: Table, catchments: Table, moved: Array) -> Array:
+    """The structures that may gain or lose land by a move: their catchments touch its old one, or its new place."""
+    shapes = np.r_[catchments.geometry[pd.Index(catchments.outlet).isin(nodes.id[moved])], nodes.geometry[moved]]
+    touched = shapely.STRtree(catchments.geometry).query(shapes, "dwithin", TOUCHING)[1]
+    return np.asarray(pd.Index(nodes.id).isin(catchments.outlet[touched]))
+
+
 def _report_kept(job: SewerRun, earlier: Table, counts: Array, has_drawn: Array, lacking: list[str]) -> None:
     """An area that is kept is stale if its structure has moved, or if a setting that shaped it has changed."""
     nodes, held = job.network.nodes, job.carried.held
@@ -153,6 +161,7 @@ def _report_kept(job: SewerRun, earlier: Table, counts: Array, has_drawn: Array,
     changed = [name for name, value in _shaping(job).items() if isinstance(before, dict) and before.get(name) != value]
     why = np.where(moved, "it has moved", f"`{changed[0]}` has changed" if changed else "")
     inputs = " and ".join("the DEM" if role == "dem" else f"`{role}`" for role in lacking)
-    report_stale_load(job, job.network, "stale_area", ours & (why != ""), why=why, inputs=inputs, area=nodes.area)
+    stale, beside = ours & (why != ""), ours & _neighbors(nodes, earlier, ours & moved)
+    report_stale_load(job, job.network, "stale_area", stale, beside, why=why, inputs=inputs, area=nodes.area)
     gone = ~pd.Index(earlier.outlet).isin(nodes.id)
     report_replaced(job, earlier.take(gone), earlier.take(~gone))

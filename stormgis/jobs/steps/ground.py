@@ -179,17 +179,24 @@ def unchecked(job: Run, criteria: tuple[str, ...], table: Table, where: Array) -
     """These criteria rest on a stale value here, if the job checks them."""
     offered = {setting.name for setting in job.request.job.settings}
     for name in criteria:
-        if name in offered and job.settings.values.get(name) is not None:
+        if (name in offered or job.was_analyzed) and job.settings.values.get(name) is not None:
             job.findings.not_checked(name, table, where, explained=True)
 
 
-def report_stale_load(job: Run, network: Network, code: str, stale: Array, **values: Any) -> None:
-    """The load of these structures is stale, and with it the flow in every pipe and structure below them."""
+def report_stale_load(
+    job: Run, network: Network, code: str, stale: Array, beside: Array | bool = False, **values: Any
+) -> None:
+    """The load of these structures is stale, and with it the flow in every pipe and structure below them.
+
+    The structures `beside` them get no finding of their own, but their loads are in doubt too.
+    """
     if not stale.any():
         return
     pipes, nodes = network.pipes, network.nodes
     job.findings.add(code, nodes, stale, **values)
-    below = reachable(pipes.up, pipes.dn, mask_of(nodes.drains_to[stale & (nodes.drains_to >= 0)], len(nodes)))
-    if "manning_n" in {setting.name for setting in job.request.job.settings}:  # the job computes flows in pipes
+    doubtful = (stale | beside) & (nodes.drains_to >= 0)
+    below = reachable(pipes.up, pipes.dn, mask_of(nodes.drains_to[doubtful], len(nodes)))
+    computes_flows = "manning_n" in {setting.name for setting in job.request.job.settings}
+    if computes_flows or job.was_analyzed:
         job.findings.not_checked("capacity", pipes, below[pipes.up], explained=True)
         job.findings.not_checked("flooding", nodes, below & ~network.is_outfall, explained=True)

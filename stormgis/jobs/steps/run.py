@@ -133,6 +133,11 @@ class Run(ExitStack, ABC):
         """The inputs of the earlier result that cannot be had again."""
         return self.recalled.lost
 
+    @property
+    def was_analyzed(self) -> bool:
+        """Whether the pipes are sewers of a result that was checked against the standard."""
+        return False
+
     def hold(self, name: str, value: Any) -> None:
         """Keep something that JSON can hold in the result, for later jobs. None lets it go."""
         held = {**self.carried.held, name: value}

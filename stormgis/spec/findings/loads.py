@@ -43,7 +43,8 @@ RUNOFF = (
       "[is kept as it is|are kept as they are]",
       "Give it again, or `none` in its place to do without it.", True),
     F("stale_area", "unchecked", "Area is stale",
-      "{why}, and its catchment cannot be found again without {inputs}, so its area of {area:area} is stale",
+      "{why}, and its catchment cannot be found again without {inputs}, so its area of {area:area} is stale, "
+      "and those beside it may be",
       "Give that input, or type `area`."),
     F("stale_c", "unchecked", "Runoff coefficient is stale",
       "its catchment has changed, and the land use or imperviousness cannot be found, so its C of {value:} is that of "
