@@ -14,6 +14,8 @@ from ..network.model import Network
 from .ties import pipe_ranks
 
 CLEAR = 0.001  # m: a smaller excess is none
+# In each zone, and for shrinking back after each. They bound the time for a file of many networks.
+EXCHANGES, TRIALS_EACH = 16, 12
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,10 @@ class Search:
         zones = start.zones()
         zone, size = zones[start.src], start.nodes
         left = np.where(row > self._lowest, 2, 0)  # tries for each pipe: as it was, then one size smaller
-        while (left := left * (self.trials < limit)).any():
+        for _ in range(EXCHANGES):
+            left = left * (self.trials < limit)
+            if not left.any():
+                break
             working = self.anywhere(left > 0)
             self.trials += working
             picked = self._leaders(zone, np.where(left > 0, self.cost(row), np.nan))
@@ -138,7 +143,9 @@ class Search:
             other, faults = self.grown(np.minimum(row, cap), cap)
             failed = total(zones[start.at], faults & ~excused, size) > 0
             other = np.where(failed[zone], row, other)
-            other = self.shrunk(other, excused, (limit - self.trials) * self.anywhere(other != row))
+            other = self.shrunk(
+                other, excused, np.minimum(limit - self.trials, TRIALS_EACH) * self.anywhere(other != row)
+            )
             better = (total(zone, self.cost(other) - self.cost(row), size) < -1e-6)[zone]
             if better.any():
                 now, faults = self._try(np.where(better, other, row))

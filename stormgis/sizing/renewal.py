@@ -25,7 +25,7 @@ from .prices import NOMINAL, Prices
 
 ROUNDS = 12  # for sizes and flows to agree
 FREE_ROUNDS = 2  # after these no pipe shrinks until the end, so that the two cannot swing for ever
-EXCHANGES = 300  # trials
+EXCHANGE_TRIALS = 300  # in each network
 SMALL = 60  # pipes: in a network of up to this many, the last trials each solve the flows again
 
 
@@ -63,7 +63,7 @@ def renew(
         if done < FREE_ROUNDS:
             other = search.shrunk(other, stuck, _trials(working))
         if done == 0:
-            other = search.exchanged(other, largest, stuck, _trials(working, EXCHANGES))
+            other = search.exchanged(other, largest, stuck, _trials(working, EXCHANGE_TRIALS))
         if (other == row).all():
             break
         working &= search.anywhere(other != row)
@@ -76,10 +76,14 @@ def renew(
     small = np.bincount(trials.piece)[trials.piece] <= SMALL
     other = search.shrunk(row, excused, _trials(~small))
     row = np.where(exact.harmless(row, other, other < row, excused), other, row)
+    small &= search.anywhere(row > 0)
+    trials.leave_out(~small)
     row = exact.shrunk(row, excused, _trials(small))
-    if (looped := small & search.anywhere(network.on_loop) & search.anywhere(row > 0)).any():
+    if (looped := small & search.anywhere(network.on_loop)).any():
+        trials.leave_out(~looped)
         # There a larger pipe draws flow from others, which held flows miss.
-        row = exact.exchanged(row, largest, excused, _trials(looped, EXCHANGES / 5))
+        row = exact.exchanged(row, largest, excused, _trials(looped, EXCHANGE_TRIALS / 5))
+    trials.leave_out(np.zeros(len(row), bool))
     now = trials.solved(row)
     trials.adopt(row)
     judged = network.pipes if settings.renewal == "surcharge" else network.nodes
@@ -119,7 +123,12 @@ class _Trials:
         room = np.where(network.is_outfall[pipes.dn], network.nodes.rim[pipes.up] - pipes.invert_up, room)
         fitting = np.searchsorted(offered, np.where(known(room), room - pipes.wall + 1e-6, np.inf))
         self.largest = np.maximum(fitting - first, 0) * (self._closed & ~keeps(pipes, "diameter"))
-        self._solved_at = np.full(len(pipes), -1)
+        self._solved_at, self._left_out = np.full(len(pipes), -1), np.zeros(len(pipes), bool)
+
+    def leave_out(self, pipes: Array) -> None:
+        """From now on these pipes are tried with no size, so that no time goes into solving their networks."""
+        if (pipes != self._left_out).any():
+            self._solved_at, self._left_out = np.full(len(pipes), -1), pipes
 
     def costs(self, prices: Prices) -> Array:
         """A size without a price is dearer than any with one, so that it is the last resort."""
@@ -139,7 +148,7 @@ class _Trials:
 
     def _lay(self, row: Array) -> None:
         pipes = self._network.pipes
-        pipes.diameter = self.sizes[row, self._every]
+        pipes.diameter = np.where(self._left_out, np.nan, self.sizes[row, self._every])
         pipes.width = np.where(self._scaled & (row > 0), self._width * pipes.diameter / self._rise, self._width)
         complete_roughness(pipes, self._settings)
 
