@@ -62,7 +62,7 @@ class Balance:
         )
         self._links, self._tailwater = np.flatnonzero(core[self._near]), tailwater
         self._level, self._spill = np.nan_to_num(start.head), system.spill.copy()
-        self._spill[system.network.is_pump] = -np.inf  # a wet well backs nothing up
+        self._spill[system.network.is_pump] = -np.inf  # only a wet well's own level backs up
         self._offset = np.zeros(len(self._near))
         self._exit_k = start.exit_k[self._near]
         self._up, self._dn = pipes.up[core], pipes.dn[core]
@@ -167,7 +167,7 @@ class Balance:
         inside = self._inside[dst]
         spills = self._level[dst] > self._spill[dst]
         below = np.fmin(self._level, self._spill)[dst] + self._offset[links]
-        tail = np.where(inside, below, stream.outlet[links])
+        tail = np.where(inside, np.maximum(below, stream.in_well[links]), stream.outlet[links])
         exit_k = np.where(inside, self._exit_k[links], stream.outlet_k[links])
 
         water, _ = stream.through_pipe(links, tail, exit_k)

@@ -52,7 +52,8 @@ class Grade:
         self._used = np.full((2, pipes), np.nan)
         if earlier:
             self._resume(earlier)
-        self._lower = lower + np.where(stream.system.network.is_pump[stream.dst], np.inf, 0)  # it falls into a wet well
+        self._lower = lower + np.zeros(pipes)
+        self._pumped_away = stream.system.network.is_pump[stream.dst]
         self._settle([wave[stream.system.sound[wave]] for wave in reversed(order)])
         self.energy = np.fmax(np.append(self._energy, np.nan)[self.lead], self.head)
         outlets = np.where(stream.at_outfall & stream.system.sound, stream.outlet, np.nan)
@@ -84,7 +85,9 @@ class Grade:
         stream = self.stream
         level, spill = self.level[stream.dst[which]], stream.system.spill[stream.dst[which]]
         # Above a flooding structure the levels go on from its rim.
-        tail = np.fmax(stream.outlet[which], np.where(level > spill, spill, level) + self.offset[which])
+        below = np.where(level > spill, spill, level) + self.offset[which]
+        # A pipe that enters a wet well meets the well's own water, and not that of the pipes that leave it.
+        tail = np.fmax(stream.outlet[which], np.where(self._pumped_away[which], np.nan, below))
         return np.asarray(tail - self._lower[which])
 
     def _stale(self, which: Array) -> Array:

@@ -71,7 +71,8 @@ def _outlet_control(grade: Grade, by_tail: Array) -> Array:
     cases = {"supercritical": grade.swept & system.varied, "critical": system.varied | system.network.siphon}
     free = first_of(cases, "rule" if system.settings.profile_method == "full_flow" else "normal")
     held = {
-        "tailwater": stream.at_outfall & (stream.tailwater[stream.dst] >= stream.outlet),
+        "tailwater": np.where(stream.at_outfall, stream.tailwater[stream.dst], system.well[stream.dst])
+        >= stream.outlet,
         "rule": stream.at_outfall,
         "rim": (grade.level > system.spill)[stream.dst],
     }

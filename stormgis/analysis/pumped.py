@@ -9,6 +9,12 @@ from ..hydraulics.friction import LAWS
 from ..network.model import Network
 
 
+def high_water(network: Network) -> Array:
+    """The highest level that its pumps allow in each wet well, or NaN."""
+    nodes = network.nodes
+    return np.where(nodes.kind == "pump", np.fmax(nodes.level_on, nodes.level_off), np.nan)
+
+
 def has_duty(network: Network) -> Array:
     """The pumps that send their `duty_flow`. One that rests on no curve gives way to a typed `pump_rate`."""
     nodes = network.nodes

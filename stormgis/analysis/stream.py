@@ -25,6 +25,7 @@ from ..spec.resolved import Settings
 from ..spec.settings import BENCHES
 from .conduits import conduit_of, entrances, is_ditch, missing_size
 from .flows import Entering
+from .pumped import high_water
 
 METHOD_NAMES = tuple(METHODS)
 _CULVERT = -1  # in place of a structure's method
@@ -63,7 +64,7 @@ class System:
     meant. `entrance` is a culvert's position in ENTRANCES, or −1.
 
     For each structure: its loss `method` (a position in METHOD_NAMES) and that method's inputs, the
-    level at which it can `spill`, and whether `inlet_control` holds there.
+    level at which it can `spill`, whether `inlet_control` holds there, and the high level of its wet `well`.
     """
 
     network: Network
@@ -81,6 +82,7 @@ class System:
     fixed: Array
     spill: Array
     inlet_control: Array
+    well: Array
 
     @classmethod
     def of(cls, network: Network, settings: Settings) -> System:
@@ -101,7 +103,7 @@ class System:
             controlled[:] = settings.inlet_control
         return cls(
             network, settings, conduit, sound, varied, entrance, network.is_outfall, nodes.kind == "inlet", method,
-            bench, size, k, fixed, spill, controlled,
+            bench, size, k, fixed, spill, controlled, high_water(network),
         )  # fmt: skip
 
     @property
@@ -157,7 +159,8 @@ class Stream:
             depth = np.where(system.conduit.is_open, self._uniform, depth)
         rule = self.invert_out + depth * (flow > 0)
         self.at_outfall = system.is_outfall[self.dst]
-        self.outlet = np.where(self.at_outfall, np.fmax(rule, tailwater[self.dst]), -np.inf)
+        self.in_well = np.nan_to_num(system.well, nan=-np.inf)[self.dst]
+        self.outlet = np.where(self.at_outfall, np.fmax(rule, tailwater[self.dst]), self.in_well)
         self.outlet_k = np.where(self.at_outfall, 1 + np.nan_to_num(nodes.loss_k)[self.dst], 1.0)
 
     @property

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..analysis.conduits import Materials, conduit_of, entrances, is_ditch, missing_size
+from ..analysis.pumped import high_water
 from ..analysis.stream import METHOD_NAMES, loss_methods
 from ..arrays import Array, greatest, leader, least, mask_of, stepped, total
 from ..network.findings import Findings
@@ -172,8 +173,7 @@ def required_freeboard(network: Network, settings: Settings) -> Array:
 def check_water(network: Network, settings: Settings, findings: Findings) -> None:
     """Flooding and freeboard. Nothing passes without a water elevation, even where it has no limit."""
     nodes, pipes, needed = network.nodes, network.pipes, required_freeboard(network, settings)
-    wet_well = network.is_pump & np.isnan(nodes.hgl) & ~withheld(nodes)  # its pumps hold its water
-    nodes.hgl = np.where(wet_well, np.fmax(nodes.level_on, nodes.level_off), nodes.hgl)
+    nodes.hgl = np.where(withheld(nodes), nodes.hgl, np.fmax(nodes.hgl, high_water(network)))
     nodes.freeboard = nodes.rim - nodes.hgl
     has_limit, is_dry = ~np.isnan(needed), nodes.hgl <= nodes.invert + SLACK
     floods = has_limit & ~is_dry & (nodes.freeboard < -SLACK)

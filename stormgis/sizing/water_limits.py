@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -69,16 +70,17 @@ def explain_high_water(brief: Brief, solution: Solution, findings: Findings) -> 
         return
 
     by_tailwater = np.zeros(len(excess), bool)
-    if not np.isnan(solution.tailwater).all():
+    tailwater = np.where(network.is_outfall, solution.tailwater, solution.system.well)
+    if not np.isnan(tailwater).all():
+        none = np.full(size, np.nan)
         streams = (state.grade.stream for state in solution.checks)
-        free = [Stream(solution.system, s.flow, s.backwards, np.full(size, np.nan), s.entering) for s in streams]
+        free = [Stream(replace(solution.system, well=none), s.flow, s.backwards, none, s.entering) for s in streams]
         without = limits.excess([Grade(stream, network.order) for stream in free])
         by_tailwater = failing & (without < excess / 2)  # it makes most of the excess
         miss = greatest(limits.head[by_tailwater], excess[by_tailwater], size)
-        for wave in network.order:
+        for wave in (wave[~network.is_pump[pipes.up[wave]]] for wave in network.order):
             np.fmax.at(miss, pipes.dn[wave], miss[pipes.up[wave]])
-        governs = network.is_outfall & ~np.isnan(miss + solution.tailwater)
-        findings.add("tailwater_governs", nodes, governs, level=solution.tailwater, miss=miss)
+        findings.add("tailwater_governs", nodes, ~np.isnan(miss + tailwater), level=tailwater, miss=miss)
 
     designed = reachable(pipes.dn, pipes.up, mask_of(pipes.up[np.isnan(brief.size) & ~brief.pressed], size))
     others = failing & ~by_tailwater
