@@ -85,8 +85,11 @@ class Result:
         pipes = self.layers.get("pipes")
         if pipes is None or not any(pipes[name].notna().any() for name in ("q_design", "flow") if name in pipes):
             return False
-        in_use = pipes[pipes["left_out"].isna()] if "left_out" in pipes else pipes
-        points = (self.layers[name] for name in ("manholes", "nodes") if name in self.layers)
+        points = [self.layers[name] for name in ("manholes", "nodes") if name in self.layers]
         # A result from before there was such a field cannot say.
         is_checked = all("unchecked" in layer and layer["unchecked"].isna().all() for layer in (pipes, *points))
-        return is_checked and not (in_use["status"] == "no_data").any()
+        return is_checked and not any((layer["status"] == "no_data").any() for layer in map(_in_use, (pipes, *points)))
+
+
+def _in_use(layer: GeoDataFrame) -> GeoDataFrame:
+    return layer[layer["left_out"].isna()] if "left_out" in layer else layer

@@ -121,3 +121,10 @@ def test_water_mains_are_not_passed_on_cover_valves_or_fires_that_are_unknown():
     assert pipes.unchecked["R-A"] == "fire_velocity,max_cover,min_cover,valve_spacing"
     assert (nodes.unchecked["A"], nodes.status["A"], pipes.status["R-A"]) == ("fire_pressure", "warning", "warning")
     assert {"unchecked_cover", "unchecked_valves", "unchecked_fire"} <= set(issues.code)
+
+
+def test_sizes_that_were_not_read_and_a_tank_of_unknown_volume_are_not_passed():
+    nodes = {"R": (0, 0, {"kind": "tank", "head": 40.0, "elevation": 35.0}), "A": junction(500, demand=2)}
+    pipes, found, issues = solve(nodes, [("R", "A", {"dint": 99.0})])
+    assert "dint" in issues.message[issues.code == "unread_sizes"].item() and "unread_sizes" in pipes["flags"]["R-A"]
+    assert found.unchecked["R"] == "storage"

@@ -1,6 +1,8 @@
 """A check is met, broken or not checked, and a job keeps what it does not outdate."""
 
 import logging
+import shutil
+from pathlib import Path
 
 import geopandas as gpd
 import pytest
@@ -217,3 +219,60 @@ def test_the_criteria_page_names_the_gutter_that_was_computed(tmp_path):
     page = stormgis.report(result.path, output=tmp_path / "a.html").path.read_text("utf-8")
     row = page[page.index("Gutter section") :].partition("</tr>")[0]
     assert "composite" in row and "uniform" not in row
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({"A": {"kind": "inlet", "inflow": None}, "B": INLET}, "no_area"),
+        ({"A": {"inflow": -5}, "B": INLET}, "unknown_load"),
+    ],
+)
+def test_an_unknown_load_is_not_taken_as_zero_and_passed(tmp_path, changes, code):
+    first = stormgis.analyze(**layers(*sewer(600, **changes)), **RAIN, output=tmp_path / "a.gpkg")
+    for result in (first, stormgis.analyze(first.path)):
+        assert code in words(result.manholes["flags"][0]) and not result.complete
+        assert result.pipes.unchecked.tolist() == ["capacity", "capacity"]
+
+
+def test_a_tailwater_that_is_not_used_is_never_dropped_in_silence(tmp_path):
+    given = layers(*sewer(B={"tailwater": "101.5"}, OUT={"tailwater": "see plan"}))
+    first = stormgis.analyze(**given, output=tmp_path / "a.gpkg")
+    for result in (first, stormgis.analyze(first.path)):
+        assert messages(result, "stray_tailwater") and messages(result, "unknown_tailwater")
+        assert "ok" not in {*result.pipes.status, *result.manholes.status}
+
+
+def test_turning_losses_off_never_relaxes_the_freeboard():
+    _, nodes, _ = run("analyze", *sewer(), freeboard=1.95, loss_method="none")
+    assert nodes.freeboard["A"] < 1.95 and nodes["flags"]["A"] == "freeboard"
+
+
+def test_a_report_on_an_edited_result_is_of_the_edited_pipes(tmp_path, caplog):
+    path = stormgis.analyze(**layers(*sewer()), output=tmp_path / "a.gpkg").path
+    edit(path, "pipes", "A-B", note="A column of my own changes nothing")
+    assert verdict(path, caplog) == "No check fails." and "edited" not in caplog.text
+    edit(path, "pipes", "A-B", diameter=150)
+    assert verdict(path, caplog).startswith("Fails") and "has been edited" in caplog.text
+
+
+def test_a_report_after_major_has_the_design_flows_and_the_large_storm(tmp_path):
+    rain = {"idf_formula": {10: [900, 9, 0.76], 100: [1400, 9, 0.76]}, "return_period": 10, "x_slope": 0.02}
+    first = stormgis.analyze(**layers(*sewer(A=INLET)), **rain, output=tmp_path / "a.gpkg")
+    second = stormgis.major(first.path, output=tmp_path / "b.gpkg")
+    reported = stormgis.report(second.path, output=tmp_path / "b.html").pipes
+    assert reported.q_design.tolist() == approx(first.pipes.q_design.tolist())
+    assert reported.q_major.tolist() == approx(second.pipes.q_design.tolist())
+
+
+def test_a_change_of_units_keeps_conflicts_and_converts_what_is_kept(tmp_path):
+    nodes, pipes = sewer(OUT={"invert": 100.9, "rim": 103.0})
+    first = stormgis.design(**layers(nodes, [(a, b, {}) for a, b, _ in pipes]), output=tmp_path / "a.gpkg")
+    second = stormgis.analyze(first.path, units="us")
+    assert messages(second, "level_conflict") == messages(first, "level_conflict") != []
+    assert second.pipes.trench_w.tolist() == approx((first.pipes.trench_w / 0.3048).tolist())
+
+
+def test_a_result_of_the_first_release_is_not_passed(tmp_path, caplog):
+    path = shutil.copy(Path(__file__).parent / "released" / "format_1" / "water.gpkg", tmp_path)
+    assert "did not record what it left unchecked" in verdict(Path(path), caplog)

@@ -13,7 +13,7 @@ import shapely
 from ..arrays import Array
 from ..network.findings import Findings
 from ..network.lines import ends, single_lines
-from ..network.table import Table
+from ..network.table import Table, rejected_mark
 from ..spec.errors import InputError
 from ..spec.units import COLUMN_UNITS, Units
 from ..spec.wording import counted
@@ -146,6 +146,8 @@ class Draft:
 
     def reject(self, role: str, where: Array, why: Array | str) -> None:
         self.table.unread = self.table.unread | where
+        if where.any():
+            self.table.columns[rejected_mark(role)] = where | self.table.columns.get(rejected_mark(role), False)
         self.report("bad_value", role, where, why=why)
 
     def report(self, code: str, role: str, where: Array, why: Array | str) -> None:

@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..arrays import Array
 from ..network.table import known
+from ..spec.fields import LAYERS
+from .values import numbers, texts
 
 PRECISION = 1e-6  # of an SI value: a smaller change is the rounding of a change of units
 _OFFSET = 0.3183  # of a step, so that no round number lies where rounding could tip it either way
@@ -33,6 +36,20 @@ def row_digests(columns: Mapping[str, Array], size: int) -> Array:
             salt = pd.util.hash_array(np.array([name], object))
             digests[present] += pd.util.hash_array(pd.util.hash_array(plain) ^ salt)
     return np.asarray(pd.util.hash_array(digests))
+
+
+def inputs_digest(layers: Mapping[str, pd.DataFrame], is_water: bool) -> str:
+    """Of the places and the input fields of a result's layers as they are written, by which an edit is seen."""
+    sums = []
+    for name in ("mains", "nodes") if is_water else ("pipes", "manholes", "catchments"):
+        frame = layers.get(LAYERS[name].stored)
+        if frame is not None and len(frame):
+            shapes = np.array(frame.geometry.array, object)
+            columns = dict(zip(("west", "south", "east", "north"), shapely.bounds(shapes).T))
+            for field in (field for field in LAYERS[name].fields if field.input and field.name in frame):
+                columns[field.name] = (texts if field.kind == "text" else numbers)(frame[field.name])
+            sums.append(str(row_digests({**columns, "perimeter": shapely.length(shapes)}, len(frame)).sum()))
+    return digest(sums)
 
 
 def digest(*parts: Any) -> str:

@@ -41,7 +41,7 @@ def run(request: Request) -> Result:
     with needing(package, f"A report in {path.suffix}"):
         import_module(package)
     progress(0.05, "Reading the result")
-    stored = stored_result(request, takes_water=True)
+    stored = stored_result(request, takes_water=True, design_storm=True)
     progress(0.3, "Filling in the forms")
     report = compose(stored)
     progress(0.6, "Writing the report")
@@ -67,6 +67,8 @@ def compose(stored: Stored) -> Report:
         "Unit prices": carried.prices.name if carried.prices else "",
     }
     reading = _HOW_TO_READ if facts.is_water else f"{_MARKS} {_HOW_TO_READ}"
+    if carried.held.get("large_storm"):
+        reading += f" The flows and grade lines of the pipes are those of the {settings.major_period:g}-year storm."
     criteria = _criteria(stored, _of_water(facts) if facts.is_water else _of_sewers(facts))
     criteria = _as_computed(criteria, facts)
     sections = [

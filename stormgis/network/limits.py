@@ -11,6 +11,7 @@ from .findings import Findings
 from .table import Table
 
 SLACK = 1e-6  # of rounding, in metres or as a share of the limit
+SAME = 1e-4  # a value within this share of its limit meets it: the two print alike, and a solver moves it that much
 
 
 class Limits:
@@ -37,7 +38,7 @@ class Limits:
     ) -> None:
         """Report each value that is under its minimum."""
         with np.errstate(invalid="ignore"):
-            broken = value < limit - SLACK * np.abs(limit) - 1e-9
+            broken = value < limit - SAME * np.abs(limit) - 1e-9
         self._record(code, broken, quiet, applies, {"value": value, "limit": limit, **values})
 
     def over(
@@ -51,7 +52,7 @@ class Limits:
         **values: Any,
     ) -> None:
         """Report each value that is over its maximum."""
-        broken = value > limit + SLACK * np.abs(limit)
+        broken = value > limit + SAME * np.abs(limit)
         self._record(code, broken, quiet, applies, {"value": value, "limit": limit, **values})
 
     def _record(

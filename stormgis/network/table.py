@@ -19,6 +19,11 @@ def known(values: Array) -> Array:
     return np.asarray(values != "" if values.dtype == object else ~np.isnan(values))
 
 
+def rejected_mark(name: str) -> str:
+    """The working column that marks the features whose value of a field was unusable."""
+    return f"{name}_rejected"
+
+
 def withheld(table: Table) -> Array:
     """The features whose numbers failed the audit."""
     return table.columns.get("withheld", np.zeros(len(table), bool))

@@ -14,7 +14,6 @@ OUR_STYLE = "StormGIS"  # the description of a style that StormGIS stored
 _OUR_TABLES = (SETTINGS, "swmm_kept")
 _SYSTEM = ("gpkg_", "rtree_", "sqlite_")
 _DRAWN = ("manholes", "nodes", "catchments")
-_EDITABLE = ("pipes", "mains", *_DRAWN)
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def contents_of(database: sqlite3.Connection) -> Contents:
     kinds = {table: style for table, style, _ in styles if is_result and _is_as_written(database, table, style)}
     ours = [name for name in tables if name in kinds or (name in _OUR_TABLES and SETTINGS in tables)]
     written = changed.get(SETTINGS) or changed.get(STYLES) or ""  # these come last
-    edited = [name for name in ours if kinds.get(name) in _EDITABLE and (changed.get(name) or "") > written]
+    edited = [name for name in ours if name in kinds and (changed.get(name) or "") > written]
     has_styles = any(description != OUR_STYLE for _, _, description in styles)
     return Contents(ours, edited, [name for name in tables if name not in ours], has_styles)
 

@@ -9,6 +9,7 @@ from ..analysis.pumped import high_water
 from ..analysis.stream import METHOD_NAMES, loss_methods
 from ..arrays import Array, greatest, leader, least, mask_of, stepped, total
 from ..network.findings import Findings
+from ..network.graph import reachable
 from ..network.limits import SLACK, Limits
 from ..network.model import Network
 from ..network.table import Table, withheld
@@ -162,7 +163,7 @@ def required_freeboard(network: Network, settings: Settings) -> Array:
     """
     pipes, size, ditch = network.pipes, len(network.nodes), is_ditch(network.pipes)
     lossless = loss_methods(network, settings) == METHOD_NAMES.index("none")
-    without = settings.freeboard if settings.freeboard_no_losses is None else settings.freeboard_no_losses
+    without = max(settings.freeboard, settings.freeboard_no_losses or 0.0)
     freeboard = np.where(lossless, without, settings.freeboard).astype(float)
     freeboard[network.nodes.kind == "junction"] = np.nan
     freeboard[total(pipes.up, entrances(pipes) >= 0, size) > 0] = settings.freeboard
@@ -189,3 +190,12 @@ def check_water(network: Network, settings: Settings, findings: Findings) -> Non
     findings.not_checked("freeboard", nodes, unknown)
     if settings.max_surcharge is None:  # with a limit, that is what is not checked
         findings.not_checked("surcharge", pipes, ~network.pumped & np.isnan(pipes.hgl_up + pipes.hgl_dn))
+
+
+def check_splits(network: Network, findings: Findings) -> None:
+    """Below a split that was not solved, the flows of the pipes on its loop are approximate and pass nothing."""
+    pipes, nodes = network.pipes, network.nodes
+    if (unsolved := findings.found("unbalanced", nodes)).any():
+        doubtful = reachable(pipes.up, pipes.dn, unsolved)[pipes.up] & network.on_loop
+        findings.not_checked("capacity", pipes, doubtful, explained=True)
+        findings.not_checked("flooding", nodes, mask_of(pipes.up[doubtful], len(nodes)), explained=True)

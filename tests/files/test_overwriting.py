@@ -3,7 +3,9 @@
 import sqlite3
 from contextlib import closing
 
+import ezdxf
 import numpy as np
+import openpyxl
 import pyogrio
 import pytest
 import rasterio
@@ -142,3 +144,16 @@ def test_the_demo_keeps_a_file_of_the_users_beside_it_and_finds_its_own_dem(tmp_
         '"relative": "demo_dem.tif"'
         in query(path, "SELECT value FROM stormgis_settings WHERE name = 'held.inputs'")[0][0]
     )
+
+
+def test_a_workbook_or_drawing_that_a_script_has_edited_is_kept(result, tmp_path):
+    book = openpyxl.load_workbook(stormgis.report(result, output=tmp_path / "a.xlsx").path)
+    book.create_sheet("Review")
+    book.save(tmp_path / "a.xlsx")
+    drawing = ezdxf.readfile(stormgis.profile(result, output=tmp_path / "a.dxf").path)
+    drawing.modelspace().add_text("Review")
+    drawing.save()
+    stormgis.report(result, output=tmp_path / "a.xlsx")
+    stormgis.profile(result, output=tmp_path / "a.dxf")
+    assert "Review" in openpyxl.load_workbook(tmp_path / "a.kept.xlsx").sheetnames
+    assert "Review" in (tmp_path / "a.kept.dxf").read_text("utf-8")

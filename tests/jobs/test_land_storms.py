@@ -54,3 +54,10 @@ def test_the_class_comes_from_the_land_use_and_stays_in_the_result(tmp_path):
     again = stormgis.analyze(path)
     assert first.manholes.land_class[:2].tolist() == ["residential", "business"]
     assert first.pipes.period.tolist() == again.pipes.period.tolist() == [5, 10, 10]
+
+
+def test_a_pipe_whose_storm_is_missing_takes_no_less_than_the_pipes_above_it():
+    nodes = town("business")
+    nodes["H"][2]["land_class"] = "high_value"
+    pipes, _, _ = run("design", nodes, PIPES, **NOTES, idf_formula={5: RAIN[5], 10: RAIN[10]})
+    assert (pipes.q_design["J-O"], pipes.unchecked["J-O"]) == (approx(250), "capacity")

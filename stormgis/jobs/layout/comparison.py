@@ -13,7 +13,7 @@ from ...arrays import Array
 from ...planning.trees import Tree
 from ..steps.allot import allot_loads
 from ..steps.design import design_network
-from ..steps.land import share_land
+from ..steps.land import report_doubts, share_land
 from ..steps.loads import takes_rain
 from ..steps.run import progress
 from ..steps.sewer_run import SewerRun
@@ -81,9 +81,9 @@ def add_people(job: SewerRun) -> None:
         allot_loads(job)
         return
     wanting = job.network.leaving > 0
-    share_land(job, wanting, np.zeros(len(nodes), bool), np.empty(0, object))
-    nodes.complete("sewer_area", nodes.area, wanting)
-    nodes.forget("area")
+    land = share_land(job, wanting, np.zeros(len(nodes), bool), np.empty(0, object))
+    nodes.complete("sewer_area", land.area, wanting)
+    report_doubts(job, land, wanting)
 
 
 def _trial(job: SewerRun, rainfall: Rainfall) -> Trial:

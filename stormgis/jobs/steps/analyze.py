@@ -9,7 +9,7 @@ from ...analysis.solve import Solution, Storms, solve
 from ...analysis.stream import System
 from ...analysis.surface import Surface
 from ...sizing.banks import check_ditches
-from ...sizing.criteria import check_drops, check_levels, check_pipes, check_water
+from ...sizing.criteria import check_drops, check_levels, check_pipes, check_splits, check_water
 from ...sizing.equivalents import record_equivalents
 from ...sizing.roads import check_roads
 from ...sizing.sewers import check_sewers
@@ -70,6 +70,7 @@ def conclude(job: SewerRun, solution: Solution | None, storms: Storms) -> Surfac
     for check in (check_levels, check_drops, check_pipes, check_ditches, check_sewers, check_water, check_surcharge):
         check(job.network, job.settings, job.findings)
     check_roads(job.network, solution, job.settings, job.findings)
+    check_splits(job.network, job.findings)
     check_tie_ins(job.network, job.findings)
     record_equivalents(job.network, job.settings, job.findings)
     job.is_analyzed = True

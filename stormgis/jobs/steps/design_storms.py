@@ -37,14 +37,18 @@ def with_land_storms(job: SewerRun, rainfall: Rainfall, storms: Storms) -> Storm
     if not (usual and settings.land_period):
         return storms
     wanted = _wanted_periods(job)
-    period, zones = np.full(len(wanted), usual.period or np.nan), []
+    period = np.full(len(wanted), usual.period or np.nan)
+    zones: list[tuple[Array, Storm]] = []
     for asked in np.unique(wanted[wanted > (settings.return_period or 0)]).tolist():
         where = wanted == asked
-        if not (storm := _as_rare_as(job, rainfall, asked)):
+        if storm := _as_rare_as(job, rainfall, asked):
+            is_rarer = where[network.pipes.up] & (storm.period != asked)
+            findings.add("rarer_storm", network.pipes, is_rarer, period=asked, used=storm.period)
+        else:
             findings.not_checked("capacity", network.pipes, where[network.pipes.up], "no_land_storm", period=asked)
-            continue
-        if storm.period != asked:
-            findings.add("rarer_storm", network.pipes, where[network.pipes.up], period=asked, used=storm.period)
+            if not zones:
+                continue
+            storm = zones[-1][1]  # never a smaller storm than that of a pipe above
         period[where] = storm.period
         zones.append((where, storm))
     if not zones:

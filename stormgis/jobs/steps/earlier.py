@@ -12,6 +12,7 @@ import pyogrio
 import shapely
 
 from ...arrays import Array, mask_of
+from ...files.derived import Record
 from ...files.layers import read_layer, split_source
 from ...files.values import numbers, texts
 from ...network.connect import EXACT
@@ -19,6 +20,7 @@ from ...network.findings import NOUNS, points_of
 from ...network.table import Table
 from ...spec.fields import LAYERS, Field
 from ...spec.findings import FINDINGS, worded
+from ...spec.units import Units
 from .run import Run
 
 
@@ -39,18 +41,23 @@ class Earlier:
             return None
         return original.attributes[column], np.where(np.append(original.ours, False)[table.row], table.row, -1)
 
+    @cached_property
+    def _units(self) -> Units:
+        """Those that the result was written in."""
+        return Record(self._job.originals["pipes"].attributes.head(100)).units or self._job.settings.units
+
     def has(self, table: Table, name: str) -> bool:
         """Whether some feature had a value in this field."""
         cells = self._cells(table, name)
         return cells is not None and bool(cells[0].notna().any())
 
     def values(self, table: Table, field: Field) -> Array | None:
-        """A field in SI, or None if the result lacks it. The result must be in the units of this run."""
+        """A field in SI, or None if the result lacks it."""
         if (cells := self._cells(table, field.name)) is None:
             return None
         column, rows = cells
         values = np.append(texts(column), "") if field.kind == "text" else np.append(numbers(column), np.nan)
-        return values[rows] if field.kind == "text" else values[rows] * self._job.settings.units.factor(field.quantity)
+        return values[rows] if field.kind == "text" else values[rows] * self._units.factor(field.quantity)
 
     def listed(self, table: Table, field: str, code: str) -> Array:
         """The features that had this code in their `flags` or their `unchecked`."""
@@ -116,7 +123,7 @@ class Earlier:
             attributes, shapes = source.attributes, job.plane.shapes_from(source.crs or job.crs, source.shapes)
         table = Table(layer.fields, len(attributes), name)
         for field in (field for field in layer.fields if field.name in attributes):
-            column, factor = attributes[field.name], job.settings.units.factor(field.quantity)
+            column, factor = attributes[field.name], self._units.factor(field.quantity)
             table.columns[field.name] = texts(column) if field.kind == "text" else numbers(column) * factor
         if shapes is not None:
             table.geometry = shapes

@@ -85,8 +85,10 @@ def _fingerprint(job: Run, study: Study, tables: dict[str, Table]) -> str:
         layers.append(str(_digests(table, basis, name in study.all_typed, study.ignores)[where].sum()))
     values = job.settings.values
     settings = {name: values[name] for name in study.settings if values.get(name) is not None}
+    if "idf_formula" not in study.settings:
+        return digest(layers, settings)
     rainfall = {period: astuple(curve) for period, curve in job.carried.rainfall.items()}
-    return digest(layers, settings, astuple(job.settings.units), rainfall if "idf_formula" in study.settings else {})
+    return digest(layers, settings, rainfall, job.settings.units.system)  # the rational constant differs by system
 
 
 def _keep(job: Run, earlier: Earlier, study: Study, tables: dict[str, Table]) -> None:

@@ -22,6 +22,7 @@ from ...files.carried import ATTRIBUTE, Carried, carried_by, carried_frame, read
 from ...files.choices import Choices
 from ...files.companions import companions_of
 from ...files.derived import Record
+from ...files.fingerprints import inputs_digest
 from ...files.frames import frame_of
 from ...files.geopackage import write_result
 from ...files.layers import Source, split_source
@@ -185,6 +186,8 @@ class Run(ExitStack, ABC):
             if name in request.job.layers or len(table)
         }
         self.hold("inputs", locations_of(request, self.recalled, self.columns_used))
+        stored = {LAYERS[name].stored: layer for name, layer in layers.items()}
+        self.hold("written", inputs_digest(stored, "mains" in layers) if request.output else None)
         if request.output:
             carried = replace(self.carried, standard=request.standard or self.carried.standard)
             write_result(
@@ -202,7 +205,6 @@ class Run(ExitStack, ABC):
                 draft.write_text(text, "utf-8")
         summarise(tables, units)
         progress(1.0, "Done")
-        stored = {LAYERS[name].stored: layer for name, layer in layers.items()}
         if "pipes" in stored and (self.carried.held["inputs"] or len(self.carried.held) > 1):
             stored["pipes"].attrs[ATTRIBUTE] = json.dumps(self.carried.held)
         return Result(stored, request.output, self.columns_used, {name: request.files[name] for name in self.texts})

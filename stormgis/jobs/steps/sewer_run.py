@@ -24,6 +24,7 @@ from ...spec.errors import InputError
 from ...spec.fields import STREET_INLET
 from ...terrain.datum import compare_heights
 from .crossings import find_crossings, judge_crossings
+from .doubts import report_tailwaters, report_unknown_loads
 from .earlier import Earlier
 from .ground import take_ground, take_rims
 from .keeping import keep_findings_of_data, keep_studies
@@ -123,6 +124,10 @@ class SewerRun(Run):
         elif len(pipes):
             log.info("Only the data are checked. Run `design` or `analyze` for flows and the standard's criteria.")
         keep_findings_of_data(self, self.earlier, pipes, nodes)
+        self.hold("large_storm", self.request.job.name == "major" or None)
+        if self.is_analyzed:
+            report_unknown_loads(self.network, self.earlier, self.findings)
+            report_tailwaters(self.network, self.earlier, self.findings)
         keep_studies(self, self.earlier, tables, self.known_to_hold)
         explain_unchecked(self.network, self.findings)
 

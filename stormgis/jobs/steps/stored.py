@@ -16,6 +16,7 @@ import pyogrio
 from ...files.carried import Carried, read_carried
 from ...files.choices import Choices
 from ...files.companions import companions_of
+from ...files.fingerprints import inputs_digest
 from ...files.layers import read_layer, split_source
 from ...request import Request
 from ...saving.contents import layers_beside
@@ -40,8 +41,11 @@ class Stored:
     sources: Mapping[str, str]
 
 
-def stored_result(request: Request, takes_water: bool = False) -> Stored:
-    """The numbers that were signed are not computed again. Any other sewer network is analysed first."""
+def stored_result(request: Request, takes_water: bool = False, design_storm: bool = False) -> Stored:
+    """The numbers that were signed are not computed again. Any other sewer network is analysed first.
+
+    So is a result that has been edited and, where the `design_storm` is wanted, one that shows the large storm.
+    """
     roles = ("network", "pipes", "manholes", "nodes")
     given = {role: request.inputs[role] for role in roles if role in request.inputs}
     if not given:
@@ -60,16 +64,26 @@ def stored_result(request: Request, takes_water: bool = False) -> Stored:
     beside = {name: source for name, source in companions.items() if name != points}
     whole = all(role in paths and split_source(given[role])[1] in ({}, {"layername": role}) for role in given)
     fresh = ({"inlets", "outfalls", "dem", "idf", "manholes", "nodes"} - {points}) & set(request.inputs)
+    stored = None
     if carried.sheet and whole and not fresh:
         if set(paths.values()) == {path}:
-            return _read(path, name, carried, request, beside)
-        if set(paths) == {"pipes", points}:  # each in a file of its own, as QGIS's temporary layers are
+            stored = _read(path, name, carried, request, beside)
+        elif set(paths) == {"pipes", points}:  # each in a file of its own, as QGIS's temporary layers are
             apart = input_layer(request, points, "point")
             if {"derived", "status"} <= set(apart):
-                return _read(path, name, carried, request, beside, **{points: apart})
-    if is_water(carried) or "nodes" in given:
-        raise water_refused(request.job)
-    log.info("The input is not a whole result and nothing else, so it is analysed first.")
+                stored = _read(path, name, carried, request, beside, **{points: apart})
+    if stored is None:
+        if is_water(carried) or "nodes" in given:
+            raise water_refused(request.job)
+        log.info("The input is not a whole result and nothing else, so it is analysed first.")
+    elif _is_edited(stored):
+        if is_water(carried):
+            raise InputError(f"{path} has been edited since it was computed. Run `water` on it, and use that result.")
+        log.warning("%s has been edited since it was computed, so it is analyzed first.", path)
+    elif design_storm and carried.held.get("large_storm") and carried.held.get("analyzed"):
+        log.info("The fields of a result of `major` are the large storm's, so its design storm is analyzed first.")
+    else:
+        return stored
     with tempfile.TemporaryDirectory() as folder:
         result = Path(folder) / "analysed.gpkg"
         job = replace(JOBS["analyze"], name=request.job.name)  # so that a refusal names the job that was asked for
@@ -77,6 +91,12 @@ def stored_result(request: Request, takes_water: bool = False) -> Stored:
             analysis.finish(analyze_network(analysis)[1])
         written = {layer: f"{result}|layername={layer}" for layer in layers_beside(result, "pipes")}
         return _read(str(result), name, read_carried(str(result)), request, written)
+
+
+def _is_edited(stored: Stored) -> bool:
+    """A result of the first release has no digest, and its report says that it is to be run again."""
+    written = stored.carried.held.get("written")
+    return bool(written) and written != inputs_digest(stored.layers, is_water(stored.carried))
 
 
 def input_layer(request: Request, role: str, kind: str) -> gpd.GeoDataFrame:

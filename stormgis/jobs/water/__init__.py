@@ -8,6 +8,7 @@ from ...analysis.conduits import material_named
 from ...arrays import Array, mask_of
 from ...files.epanet import resized
 from ...files.pump_curves import Curves, key
+from ...files.values import middle, numbers
 from ...files.water import text_of
 from ...network.table import known
 from ...pressure.cases import Cases, peaked
@@ -19,6 +20,8 @@ from ...pressure.sizing import Sizer
 from ...pressure.solver import ROUGHNESS, Solver
 from ...request import Request, Result
 from ...spec.errors import InputError, suggestion
+from ...spec.fields import MAINS
+from ...spec.wording import first_few
 from ..steps.curves import curves_of
 from ..steps.run import progress
 from .demand import find_demands, fire_flows, storage
@@ -26,6 +29,8 @@ from .water_run import WaterRun
 
 TRIALS = 200_000  # links times the junctions that stand for hydrants, where none is marked. Our own choice
 CURVE_POINTS = 21  # taken from a maker's smoothed curve, between which EPANET draws straight lines
+
+SMALLEST_SIZE, LARGEST_SIZE = 0.02, 3000  # in meters, and in millimeters
 
 
 def run(request: Request) -> Result:
@@ -120,6 +125,17 @@ def _size(job: WaterRun, sizer: Sizer, cases: Cases) -> None:
     pipes.governs[:] = ""
     pipes.governs[sizer.free] = sizer.governs
     job.findings.add("sized_main", pipes, free & had_sizes & (not job.settings.size_pipes), value=pipes.diameter)
+    if not had_sizes and not job.settings.size_pipes and (columns := _possible_sizes(job)):
+        job.findings.add("unread_sizes", pipes, free, columns=first_few(columns))
+
+
+def _possible_sizes(job: WaterRun) -> list[str]:
+    """The user's columns of the pipes that were not read, and whose numbers could be diameters in some unit."""
+    if "mains" not in job.originals:
+        return []
+    read = {field.name for field in MAINS} | {used.lower() for used in job.columns_used.get("pipes", {}).values()}
+    unread = (column for name, column in job.originals["mains"].attributes.items() if name.lower() not in read)
+    return [str(column.name) for column in unread if SMALLEST_SIZE <= middle(numbers(column)) <= LARGEST_SIZE]
 
 
 def _fire_nodes(job: WaterRun, solver: Solver) -> Array:

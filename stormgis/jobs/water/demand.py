@@ -129,4 +129,5 @@ def storage(job: WaterRun) -> Table:
     table = Table(STORAGE, len(rows), "storage")
     table.item[:], (table.volume[:], table.note[:]) = list(rows), zip(*rows.values())
     job.findings.add("storage", nodes, tanks & (provided < needed), value=provided, limit=needed)
+    job.findings.none_checked("unchecked_volume", nodes, {"storage": tanks & np.isnan(provided)})
     return table

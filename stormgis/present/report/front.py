@@ -73,6 +73,9 @@ def verdict(facts: Facts) -> tuple[str, str]:
 def _gaps(facts: Facts, pipes: pd.DataFrame, nodes: pd.DataFrame, point: str) -> list[str]:
     """A sentence for each kind of check that was not made."""
     gaps = []
+    if "unchecked" not in facts.layers["pipes"]:
+        job = "water" if facts.is_water else "analyze"
+        gaps.append(f"An earlier release made this result, and did not record what it left unchecked. Run `{job}`.")
     counts = [(int((rows.unchecked != "").sum()), len(rows), noun) for rows, noun in ((pipes, "pipe"), (nodes, point))]
     if partly := [f"{_count(count, noun)} of {of:,}" for count, of, noun in counts if count]:
         gaps.append(f"Not fully checked: {' and '.join(partly)}.")
@@ -84,13 +87,11 @@ def _gaps(facts: Facts, pipes: pd.DataFrame, nodes: pd.DataFrame, point: str) ->
         if nodes.p_fire.isna().all():
             gaps.append("No fire flow is checked.")
         return gaps
+    if blind := ((nodes.status == "no_data") & (nodes.left_out == "")).sum():
+        gaps.append(f"Not checked, for lack of data or of a pipe: {_count(blind, point)} of {len(nodes):,}.")
     by_gravity = pipes[(pipes.flow_type != "force_main") & (pipes.left_out == "")]
-    unearned = (nodes.status == "ok") & (nodes.kind != "junction") & ("unchecked" not in facts.layers["pipes"])
     if len(by_gravity) and by_gravity.q_design.isna().all():
         gaps.append("No flow was computed for the pipes, so capacity and flooding are not checked.")
-    # A result from before the field `unchecked` may have passed structures on an unknown value.
-    elif blind := (nodes.freeboard.isna() & nodes.id.isin(by_gravity.from_id) & unearned).sum():
-        gaps.append(f"No freeboard was computed at {_count(blind, point)}. Run `analyze` on this result.")
     return gaps
 
 

@@ -52,7 +52,7 @@ STREETS = (
     F("more_inlets", "info", "Inlets proposed", "{number} more like it, up the street, would keep the spread in bounds",
       "See the layer `new_inlets`."),
     F("no_road", "no_data", "Street cannot be checked", "water runs on from it, and it has no {missing}",
-      "Fill that field, or set `x_slope`."),
+      "Fill that field. The setting `x_slope` fills that of its name."),
     F("street_full", "error", "Street cannot cope",
       "the street below it gets {flow:flow} and can carry {limit:flow}, so the pipes must take {extra:flow} more",
       "Enlarge the pipes and inlets, or give the water another way."),

@@ -48,6 +48,9 @@ WATER = (
       "Fill it, or set it for the run.", True),
     F("sized_main", "warning", "Size chosen", "it had no diameter, and is given {value:size}",
       "Fill `diameter` if the pipe exists, or set `size_pipes`."),
+    F("unread_sizes", "warning", "Sizes chosen, not read",
+      "No column was read as the diameter, so {count} [pipe is|pipes are] given a new size, though there are numbers "
+      "in {columns}", "Name the column with `--field diameter=`, or set `size_pipes` if these are new mains.", True),
     F("beyond_sizing", "warning", "No size is enough",
       "it fails even with pipes of {size:size}, so none is enlarged for that failure",
       "Add larger `diameters`, loop the mains, or raise the source."),

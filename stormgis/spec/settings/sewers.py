@@ -48,7 +48,7 @@ CRITERIA = (
     length("drop_manhole", "Drop manhole above", "A greater fall from a pipe to the floor is noted.", 100),
     length("freeboard", "Freeboard", "The least allowed, from the water in a structure up to its rim.", 30),
     length("freeboard_no_losses", "Freeboard without losses",
-           "Takes the place of `freeboard` where the loss method is `none`.", 30),
+           "Takes the place of a smaller `freeboard` where the loss method is `none`.", 30),
     length("max_surcharge", "Maximum surcharge",
            "The height of the HGL over a pipe's crown. Unless set, surcharge is only noted.", 100),
     length("channel_freeboard", "Freeboard of open channels", "From the water up to the bank.", 30),
