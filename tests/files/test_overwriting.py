@@ -156,4 +156,4 @@ def test_a_workbook_or_drawing_that_a_script_has_edited_is_kept(result, tmp_path
     stormgis.report(result, output=tmp_path / "a.xlsx")
     stormgis.profile(result, output=tmp_path / "a.dxf")
     assert "Review" in openpyxl.load_workbook(tmp_path / "a.kept.xlsx").sheetnames
-    assert "Review" in (tmp_path / "a.kept.dxf").read_text("utf-8")
+    assert b"Review" in (tmp_path / "a.kept.dxf").read_bytes()
