@@ -7,7 +7,7 @@ from .qml import Element, symbol
 from .symbols import BLUE, GREY, INK, MIST, ORANGE, SLATE, VERMILION, WHITE, along, enclosed, marker, stroke
 
 Classes = list[tuple[str, str, Element]]
-WARNING = "Warning or partly checked"
+WARNING = "Warning or unchecked"
 
 
 def mark(shape: str, size: float, inside: str | None, edge: str, width: float, level: int, **by: str) -> Element:

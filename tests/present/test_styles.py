@@ -119,7 +119,7 @@ def test_qgis_loads_every_style_and_evaluates_every_expression(in_qgis):
     ("layer", "renderer", "drawn"),
     [
         ("pipes", "categorizedSymbol", [["Fails"], ["Not checked"]]),
-        ("manholes", "RuleRenderer", [["Inlet", "Warning or partly checked"], ["Manhole"]]),
+        ("manholes", "RuleRenderer", [["Inlet", "Warning or unchecked"], ["Manhole"]]),
         ("mains", "RuleRenderer", [["Fails", "Pump"], ["Not checked"]]),
         ("nodes", "RuleRenderer", [["Under 150 kPa", "Hydrant", "Closed", "Fails"], ["No pressure known"]]),
         ("grade_lines", "categorizedSymbol", [["Grade line, peak hour"], []]),

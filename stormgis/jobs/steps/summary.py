@@ -34,6 +34,9 @@ def summarise(tables: dict[str, Table], units: Units) -> None:
         finding, first = worded(code, "mains" in tables), np.flatnonzero(issues.code == code)[:3]
         if count == 1:
             text = issues.message[first[0]]
+        elif finding.once and count <= len(first):  # each has a count of its own, such as of pipes and of structures
+            each = (message.removesuffix(finding.remedy) for message in issues.message[first])
+            text = "".join(each) + finding.remedy
         else:
             causes = {message.partition(": ")[2] for message in issues.message[issues.code == code][:1000]}
             alike = len(causes) == 1 and count <= 1000 and not finding.once

@@ -17,7 +17,7 @@ from ..symbols import BLUE, GREEN, GREY, INK, MIST, ORANGE, PURPLE, SKY, SLATE, 
 _STATES = {
     "no_data": (GREY, "No data", 1.2),
     "ok": (BLUE, "Passes", 1.6),
-    "warning": (ORANGE, "Warning or partly checked", 2.0),
+    "warning": (ORANGE, "Warning or unchecked", 2.0),
     "fail": (VERMILION, "Fails", 3.0),
 }
 _WIDE, _HIGH, _EDGE = 1000, 560, 40
@@ -72,7 +72,7 @@ def network_map(pipes: pd.DataFrame, nodes: pd.DataFrame, units: Units, marked: 
         xy, line = shapely.get_coordinates(pipes.geometry[pipes.status == state].to_numpy(), return_index=True)
         parts.append(_path(placed(xy), colour, width * thin, np.diff(line, prepend=-1) != 0))
         parts.append(_dots(at[(nodes.status == state).to_numpy()], colour, (3 + 2 * width) * thin**1.5))
-        x = 400 + 100 * place + 110 * (state == "fail")  # the label before it is long
+        x = 400 + 100 * place + 80 * (state == "fail")  # the label before it is long
         parts += [_path(np.array([[x, 546], [x + 22, 546]]), colour, width + 1), _text(x + 28, 550, label)]
     ends = [*at[nodes.kind.isin(marked).to_numpy()], (910, 546)]
     parts += [f'<path d="M{x:.1f} {y:.1f}m0 -5l5 9h-10z" fill="none" stroke="{INK}"/>' for x, y in ends]

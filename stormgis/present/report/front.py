@@ -22,6 +22,7 @@ Rainfall = Mapping[Optional[float], Union[Curve, Formula]]
 _MINUTES = (5, 10, 15, 20, 30, 45, 60, 90, 120)
 _WHERE = (text("title", "Finding"), text("layer", "Layer"), text("feature", "Feature"))
 _AS_USED = "Those that the result was computed with. A pair is [from this size or return period, value]."
+_OUTCOMES = "A criterion with no outcome is met wherever it applies, unless its job is listed above as not run."
 _WHY = text("message", "Cause and remedy")
 
 
@@ -65,7 +66,7 @@ def verdict(facts: Facts) -> tuple[str, str]:
     doubts = [f"{_count(warnings, 'warning')} to read."] if warnings else []
     if "issues" not in facts.layers:
         doubts.append("Findings are from the features' flags alone: for them all, report on the whole GeoPackage.")
-    outside = [f"{study.title} ({study.job})" for study in studies_not_run(facts)]
+    outside = [f"{study.title} (run `{study.job}`)" for study in studies_not_run(facts)]
     scope = [f"Outside this result, and not checked: {'; '.join(outside)}."] if outside else []
     return "fail" if errors else "warning" if gaps or doubts else "ok", " ".join([words, *gaps, *doubts, *scope])
 
@@ -141,7 +142,7 @@ def criteria(rows: pd.DataFrame) -> Section:
         text("label", "Criterion or setting"), text("name", "Name"), Column("number", "Number"), text("value", "Value"),
         text("unit", "Unit"), text("source", "Source"), text("outcome", "Outcome"),
     )  # fmt: skip
-    return Section("Criteria", "Criteria and settings", [_AS_USED], columns, rows)
+    return Section("Criteria", "Criteria and settings", [_AS_USED, _OUTCOMES], columns, rows)
 
 
 def assumptions(facts: Facts) -> list[Section]:

@@ -34,7 +34,11 @@ def outcomes(facts: Facts, settings: pd.Series) -> list[str]:
     broken, unchecked = (Counter(_listing(facts, field).code) for field in ("flags", "unchecked"))
 
     def outcome(setting: str) -> str:
+        if setting == "utility_clearance" and not facts.is_water and "crossings" not in facts.layers:
+            return "Not checked: no utilities were given"
         codes = OF_SETTING.get(setting, (setting,))
+        if setting not in codes:  # it shares a finding with other settings
+            return ", ".join(f"See {code}" for code in codes if broken[code] or unchecked[code])
         counts = {"Broken": max(broken[code] for code in codes), "Not checked": max(unchecked[code] for code in codes)}
         return ". ".join(f"{word} at {count:,}" for word, count in counts.items() if count)
 
