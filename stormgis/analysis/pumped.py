@@ -31,19 +31,15 @@ def fixed_rate(network: Network) -> Array:
 def system_head(network: Network) -> Array:
     """For each pump, the lift from `level_off` to the crown of its outlet, and its main's friction at `duty_flow`."""
     pipes, nodes = network.pipes, network.nodes
-    flow, lost = nodes.duty_flow.copy(), np.zeros(len(nodes))
-    pump, head = np.arange(len(nodes)), np.full(len(nodes), np.nan)
-    for wave in (wave[network.pumped[wave]] for wave in network.order):
+    law, outlet, resistance = LAWS["hazen_williams"], np.full(len(nodes), np.nan), np.zeros(len(nodes))
+    for wave in (wave[network.pumped[wave]] for wave in reversed(network.order)):
         up, dn = pipes.up[wave], pipes.dn[wave]
         diameter, barrels = pipes.diameter[wave], np.nan_to_num(pipes.barrels[wave], nan=1)
-        velocity = flow[pump[up]] / (barrels * np.pi / 4 * diameter**2)
-        slope = LAWS["hazen_williams"].slope(diameter / 4, velocity, pipes.hw_c[wave])
-        friction = lost[up] + slope * pipes.length[wave]
-        outlet = np.fmax(pipes.invert_dn[wave] + diameter, nodes.tailwater[dn])
-        head[pump[up]] = outlet + friction - nodes.level_off[pump[up]]
-        onward = ~network.is_pump[dn]
-        pump[dn[onward]], lost[dn[onward]] = pump[up[onward]], friction[onward]
-    return head
+        at_unit_flow = law.slope(diameter / 4, 1 / (barrels * np.pi / 4 * diameter**2), pipes.hw_c[wave])
+        goes_on = ~network.is_pump[dn] & (resistance[dn] != 0)
+        resistance[up] = at_unit_flow * pipes.length[wave] + np.where(goes_on, resistance[dn], 0)
+        outlet[up] = np.where(goes_on, outlet[dn], np.fmax(pipes.invert_dn[wave] + diameter, nodes.tailwater[dn]))
+    return np.asarray(outlet + resistance * np.abs(nodes.duty_flow) ** (1 / law.power) - nodes.level_off)
 
 
 class Pumps:

@@ -16,7 +16,7 @@ from .lines import ends
 from .model import Network
 from .names import name_ends, name_network
 from .orient import orient
-from .pumping import keep_fed_force_mains, mark_force_mains
+from .pumping import discharges, keep_fed_force_mains, mark_force_mains
 from .repair import close_gaps, join_laterals, mark_copies, set_aside, share_out, unusable
 from .table import INVERTS, Table, known
 
@@ -65,6 +65,7 @@ def build(
     pipes.derive("length", shapely.length(pipes.geometry))
     findings.add("abandoned", nodes, nodes.aside & (degree == 0), what="structure")
     _drain_loose_inlets(pipes, nodes, degree == 0, aside, snap, findings)
+    nodes.lacks_main = discharges(aside, pipes, nodes, snap)
     network = Network(pipes, nodes)
     findings.excuse(OF_GRAVITY, pipes, network.pumped | network.siphon)
     findings.excuse(OF_ITS_LINE, pipes, network.pumped)

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from ..arrays import Array, mask_of, total
+from .connect import EXACT
 from .graph import pieces, reachable, spread
+from .lines import ends
 from .table import Table, known
 
 
@@ -25,6 +28,33 @@ def keep_fed_force_mains(pipes: Table, nodes: Table, snap: float) -> None:
     pipes.complete("flow_type", "force_main", kept)
     pipes.filled["flow_type"] &= ~kept  # the user's own word, from another column
     pipes.left_out[kept], pipes.aside[kept] = "", False
+
+
+def discharges(aside: Table, pipes: Table, nodes: Table, snap: float) -> Array:
+    """The structures that take the flow of the force mains that are left out.
+
+    A main is believed as drawn if it then ends on a sewer that goes on. Otherwise it discharges wherever it meets one.
+    One that ends between two structures discharges to the upper.
+    """
+    mains = aside.take(aside.left_out == "force_main")
+    if not len(mains):
+        return np.zeros(len(nodes), bool)
+    tips = shapely.points(ends(mains.geometry).reshape(-1, 2))
+    tips[np.tile(shapely.is_missing(mains.geometry), 2)] = None
+    one, other = shapely.STRtree(tips).query(tips, "dwithin", snap)
+    piece = np.tile(pieces(one % len(mains), other % len(mains), len(mains)), 2)
+
+    at = np.full(len(tips), -1)
+    for geometry, node in ((pipes.geometry, pipes.up), (nodes.geometry, np.arange(len(nodes)))):
+        tip, near = shapely.STRtree(geometry).query_nearest(tips, max(snap, EXACT), all_matches=False)
+        at[tip] = node[near]
+    named = pd.Series(np.arange(len(nodes)), nodes.alias)[known(nodes.alias)]
+    by_id = named[~named.index.duplicated()].reindex(np.r_[mains.from_id, mains.to_id]).fillna(-1).to_numpy(int)
+    at = np.where(by_id >= 0, by_id, at)
+
+    goes_on = (at >= 0) & mask_of(pipes.up, len(nodes))[at]
+    as_drawn = goes_on & (np.arange(len(tips)) >= len(mains))
+    return mask_of(at[np.where(np.isin(piece, piece[as_drawn]), as_drawn, goes_on)], len(nodes))
 
 
 def lead_from_pumps(pipes: Table, nodes: Table) -> tuple[Array, Array]:

@@ -14,7 +14,6 @@ from ..network.ground import Ground
 from ..network.limits import SLACK, Limits
 from ..network.model import Network
 from ..spec.resolved import Settings
-from .duty import check_duty
 from .lamp_holes import check_lamp_holes
 
 QUARTER_FULL = 0.1535  # A/D² of a circle at d/D = 0.25. Less flow than fills the smallest pipe so far is our trickle
@@ -62,7 +61,6 @@ def check_sewers(network: Network, settings: Settings, findings: Findings) -> No
     check_lamp_holes(network, settings, findings)
     if network.is_pump.any() or network.siphon.any() or network.pumped.any():
         _check_pressure_pipes(network, settings, findings)
-        check_duty(network, findings)
 
 
 def _check_basements(network: Network, settings: Settings, findings: Findings) -> None:

@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
-from networks import run
+from networks import layers, run
+
+import stormgis
 
 approx = pytest.approx
 SEWAGE = {"per_capita": 432, "return_factor": 1, "peaking": 4, "profiles": False}  # 20 L/s for 1000
@@ -57,3 +59,93 @@ def test_design_does_not_enlarge_sewers_against_a_well_that_drowns_them(level):
     pipes, nodes, _ = run("design_sanitary", above_a_well(level_on=level), line(nodes), max_surcharge=0, **SEWAGE)
     assert pipes.diameter.tolist() == free.diameter.tolist()
     assert "max_surcharge" in pipes["flags"]["B-P"] and "tailwater_governs" in nodes["flags"]["P"]
+
+
+def test_the_sewers_below_a_main_that_is_left_out_are_not_checked_until_its_flow_is_given():
+    def analyzed(main=("B", "C"), **at_c):
+        nodes = {
+            "A": (0, 0, {"rim": 100, "population": 8000}), "B": (100, 0, {"rim": 99}),
+            "S": (500, 100, {"rim": 109, "population": 300}), "C": (500, 0, {"rim": 108, **at_c}),
+            "D": (600, 0, {"rim": 107}), "O": (700, 0, {"rim": 106, "kind": "outfall"}),
+        }  # fmt: skip
+        links = [
+            ("A", "B", built(450, 98, 97)), (*main, {"diameter": 200, "PIPE_TYPE": "Force main"}),
+            ("S", "C", built(200, 107, 106)), ("C", "D", built(200, 106, 105)), ("D", "O", built(200, 105, 104)),
+        ]  # fmt: skip
+        pipes, nodes, _ = run("analyze", nodes, links, system="sanitary", **SEWAGE)
+        listed = ((pipes, "capacity"), (nodes, "flooding"))
+        return pipes, [
+            name for table, code in listed for name in table.index[table.unchecked.str.contains(code, na=False)]
+        ]
+
+    assert analyzed()[1] == analyzed(main=("C", "B"))[1] == ["C-D", "D-O", "C", "D"]
+    pipes, unchecked = analyzed(inflow=0.01)
+    assert not unchecked and pipes.q_design["D-O"] == approx(0.016)
+
+
+def two_stations():
+    well = {"kind": "pump", "duty_pumps": 1}
+    return {
+        "A": (0, 0, {"rim": 100, "population": 500}),
+        "P1": (100, 0, {"rim": 99, "level_off": 95, "level_on": 95.8, "pump_level": 94.5, **well}),
+        "C": (500, 0, {"rim": 108}),
+        "P2": (600, 0, {"rim": 107, "level_off": 102, "level_on": 102.8, "pump_level": 101.5, **well}),
+        "E": (1000, 0, {"rim": 114}),
+        "O": (1100, 0, {"rim": 113, "kind": "outfall"}),
+    }
+
+
+def save_curves(path, lift=0):
+    points = ((0, 25, "", ""), (15, 22, 62, 2), (30, 17, 75, 3), (45, 9, 62, 5))
+    rows = (f"{flow},{head + lift},{efficiency},{npsh}" for flow, head, efficiency, npsh in points)
+    path.write_text("\n".join(["Flow (L/s),Head (m),Efficiency (%),NPSHr (m)", *rows]))
+    return path
+
+
+@pytest.fixture(scope="module")
+def designed(tmp_path_factory):
+    nodes, path = two_stations(), tmp_path_factory.mktemp("stations") / "designed.gpkg"
+    return stormgis.design_sanitary(**layers(nodes, line(nodes)), **SEWAGE, output=path)
+
+
+@pytest.fixture(scope="module")
+def pumped(designed):
+    curves = save_curves(designed.path.with_name("curves.csv"))
+    return stormgis.pump(designed.path, curves=curves, output=designed.path.with_name("pumped.gpkg"))
+
+
+def typed(result, layer, name, **fields):
+    """The result's layers, with these values in one feature."""
+    frame = getattr(result, layer).copy()
+    for field, value in fields.items():
+        frame.loc[frame.id == name, field] = value
+    return {layer: frame}
+
+
+def having(result, code):
+    return sorted(result.issues.feature[result.issues.code == code])
+
+
+@pytest.mark.parametrize(
+    ("edit", "settings", "stale"),
+    [
+        (None, {}, []),
+        (None, {"units": "us", "npsh_margin": 1}, []),
+        (("manholes", "P2", {"level_on": 103}), {}, []),
+        (("manholes", "P2", {"duty_pumps": 2}), {}, ["P2"]),
+        (("manholes", "P2", {"loss_k": 60}), {}, ["P2"]),
+        (("pipes", "P2-E", {"material": "PVC"}), {}, ["P2"]),
+        (None, {"speed_ratio": 1.3}, ["P1", "P2"]),
+        (None, {"hw_c": 140}, ["P1", "P2"]),
+    ],
+)
+def test_a_duty_flow_is_stale_when_what_it_rests_on_changes(pumped, edit, settings, stale):
+    result = stormgis.analyze(pumped.path, **(typed(pumped, *edit[:2], **edit[2]) if edit else {}), **settings)
+    assert having(result, "stale_duty") == stale
+    assert ("flooding" in result.manholes.set_index("id").unchecked.fillna("")["E"]) == bool(stale)
+    assert ("below_stale_duty" in result.pipes.set_index("id")["flags"].fillna("")["E-O"]) == bool(stale)
+
+
+def test_a_rate_that_is_typed_later_is_checked_against_the_duty_flow(pumped):
+    result = stormgis.analyze(pumped.path, **typed(pumped, "manholes", "P1", pump_rate=0.06))
+    assert "P1" in having(result, "short_of_rate") and "P1" not in having(pumped, "short_of_rate")

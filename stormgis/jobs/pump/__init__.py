@@ -28,6 +28,7 @@ from ...sizing.kept import keeps
 from ...sizing.unchecked import list_unchecked
 from ...spec.errors import InputError, suggestion
 from ..steps.curves import curves_of
+from ..steps.pumped_flows import duty_keys
 from ..steps.run import progress
 from ..steps.sewer_run import SewerRun
 from .results import record, report_unsolved_mains
@@ -119,6 +120,7 @@ def _keep_duty(job: SewerRun, has_curves: bool) -> None:
     is_news = has_curves | ((job.settings.pump_rate is not None) & ~nodes.is_given("pump_rate"))
     nodes.put("duty_flow", np.where(is_news, nodes.q_pump, np.nan), is_pump)
     nodes.put("duty_head", system_head(network) if has_curves else np.nan, is_pump)
+    nodes.put("duty_key", np.where(nodes.duty_flow > 0, duty_keys(network, job.settings), ""), is_pump)
 
 
 def _solve(job: SewerRun, curves: Curves | None) -> tuple[list[Station], Ground | None]:

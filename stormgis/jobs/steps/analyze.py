@@ -20,6 +20,7 @@ from .catchments import find_catchments
 from .existing import complete_pipes
 from .inlets import with_capture
 from .loads import SOURCES, takes_rain, with_sewage
+from .pumped_flows import check_pumped_flows
 from .run import progress
 from .sewer_run import SewerRun
 from .storms import rain_on_pipes, storms_of
@@ -72,6 +73,7 @@ def conclude(job: SewerRun, solution: Solution | None, storms: Storms) -> Surfac
     check_roads(job.network, solution, job.settings, job.findings)
     check_splits(job.network, job.findings)
     check_tie_ins(job.network, job.findings)
+    check_pumped_flows(job.network, job.settings, job.findings)
     record_equivalents(job.network, job.settings, job.findings)
     job.is_analyzed = True
     return without_withheld(surface(solution), job.network.pipes) if solution and job.settings.profiles else None

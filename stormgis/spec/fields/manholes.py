@@ -66,6 +66,8 @@ _STATION = (
           rare=True),
     given("duty_head", "Head of the duty flow", "The lift and friction that `duty_flow` was found with, by which a "
           "change of the main is seen.", "length", rare=True),
+    given("duty_key", "Key of the duty flow", "A digest of the pumps and settings that `duty_flow` was found with, by "
+          "which a change of them is seen.", kind="text", rare=True),
     computed("q_pump", "Station flow", "With every duty pump, at `level_off`.", "flow", rare=True),
     computed("tdh", "Total dynamic head", "At `q_pump`.", "length", rare=True),
     computed("static_min", "Least static head", "From `level_on` to the outlet.", "length", rare=True),

@@ -36,9 +36,13 @@ SEWERS = (
     F("pump_rate", "error", "Pump too small", "it pumps {limit:flow}, and {value:flow} arrives at the peak",
       "Raise `pump_rate`."),
     F("stale_duty", "unchecked", "Duty point out of date",
-      "its `duty_flow` of {flow:flow} was found before its main or wet well changed", "Run `pump` again."),
+      "its `duty_flow` of {flow:flow} was found before its pumps, main or wet well changed", "Run `pump` again."),
     F("below_stale_duty", "unchecked", "Pumped flow out of date",
-      "{count} [pipe carries|pipes carry] the flow of a pump whose main or wet well has changed", "Run `pump` again.",
-      True),
+      "{count} [pipe carries|pipes carry] the flow of a pump station that has changed", "Run `pump` again.", True),
+    F("missing_main", "unchecked", "Flow of a force main missing", "a force main that is left out discharges here",
+      "Fill `inflow` with its flow, or set the `kind` of the structure that it starts at to pump."),
+    F("below_missing_main", "unchecked", "Pumped flow missing",
+      "{count} [pipe lacks|pipes lack] the flow of a force main that is left out",
+      "Give that flow as the `inflow` of the structure that the main discharges to.", True),
 )
 # fmt: on
