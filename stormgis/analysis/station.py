@@ -131,6 +131,8 @@ class Station:
             broken = sum([(speeds < slowest).any(), (speeds > fastest).any(), trial.flows[0] < self.rate])
             off_best = ((share < shares[0]) | (share > shares[1])).sum()
             last = -trial.main.diameter[free][0] if self.pumps else abs(speeds[0, 0] - (slowest + fastest) / 2)
+            if np.isnan(trial.flows).all():  # no size is better than another, so the smallest stands in
+                last = trial.main.diameter[free][0]
             return int(np.isnan(trial.flows).sum()), int(broken), int(off_best), float(last)
 
         if not free.any():

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ..arrays import Groups, mask_of
+from ..arrays import Array, Groups, mask_of
 from ..spec.errors import InputError, suggestion
 from .connect import connect
 from .findings import Findings
@@ -17,9 +18,21 @@ from .names import name_ends, name_network
 from .repair import close_gaps, set_aside, unusable
 from .table import INVERTS, Table, known
 
+_NO_MAIN = (
+    "a lift station that `design` placed raises the water into a gravity sewer, and has no force main for `pump` to "
+    "solve. Choose its pumps and well for its `pump_rate` with the calculators `pump_duty` and `wet_well`."
+)
+
+
+class Wanted(NamedTuple):
+    """One `station`, or else all. With one, `also` has the keys of further pumps, which count if they share no main."""
+
+    station: str | None
+    also: Array
+
 
 def build_force_mains(
-    pipes: Table, nodes: Table, snap: float, station: str | None, find_rims: Callable[[Table], None], findings: Findings
+    pipes: Table, nodes: Table, snap: float, wanted: Wanted, find_rims: Callable[[Table], None], findings: Findings
 ) -> tuple[Network, Table]:
     """The force mains, in order from each pump, and all other pipes. The column `pump` is each main's structure."""
     is_bare = not (nodes.is_given("id") | nodes.is_given("kind")).any()
@@ -33,7 +46,7 @@ def build_force_mains(
     others, pipes = others.joined(pipes.take(out)), pipes.take(~out)
     find_rims(nodes)
 
-    paths = _Tracer(pipes, nodes, is_bare, findings).paths(station)
+    paths = _Tracer(pipes, nodes, is_bare, findings).paths(wanted)
     order = np.array([pipe for path in paths.values() for pipe, _ in path], int)
     mains = pipes.take(order)
     mains.pump = np.repeat(list(paths), [len(path) for path in paths.values()]).astype(int)
@@ -63,7 +76,7 @@ class _Tracer:
         if is_bare and not self.marked.any() and self.ends.count.max() <= 2:
             self.marked = ~self.unpumped
 
-    def paths(self, station: str | None) -> dict[int, list[tuple[int, int]]]:
+    def paths(self, wanted: Wanted) -> dict[int, list[tuple[int, int]]]:
         """For each pump, its pipes, each with the structure that it is entered from."""
         pipes, nodes = self.pipes, self.nodes
         paths = {pump: self._follow(pump) for pump in np.flatnonzero(self.is_pump).tolist()}
@@ -74,24 +87,33 @@ class _Tracer:
             if loose[pipe] and (path := self._follow(int(pipes.up[pipe]))):
                 paths[path[0][1]] = path
                 loose[[one for one, _ in path]] = False
+        station, names = wanted.station, {nodes.id[pump]: pump for pump in paths}
+        lifts = sorted(set(nodes.id[(nodes.kind == "pump") & nodes.is_filled("kind")]) - set(names))
+        if station in lifts or (lifts and not paths):
+            raise InputError(f"Pump {station if station in lifts else lifts[0]}: {_NO_MAIN}")
         if not paths:
             raise InputError(
                 "There is no pump or force main. Set a structure's `kind` to pump, or give the force main's line "
                 "alone, drawn from the pump."
             )
         if station:
-            names = {nodes.id[pump]: pump for pump in paths}
             if station not in names:
                 raise InputError(f"Setting station: there is no pump '{station[:60]}'. {suggestion(station, names)}")
-            paths = {names[station]: paths[names[station]]}
+            paths = {at: path for at, path in paths.items() if at == names[station] or nodes.key[at] in wanted.also}
+            left = set(self._sharing(paths)) - {names[station]}
+            paths = {pump: path for pump, path in paths.items() if pump not in left}
         else:
             self.findings.add("no_pump", pipes, loose)
-        uses = np.bincount([pipe for path in paths.values() for pipe, _ in path], minlength=len(pipes))
-        shared = [pump for pump, path in paths.items() if any(uses[pipe] > 1 for pipe, _ in path)]
+        shared = self._sharing(paths)
         self.findings.add("assumed_pump", nodes, mask_of(list(paths), len(nodes)) & ~self.is_pump)
         self.findings.add("shared_main", nodes, mask_of(shared, len(nodes)))
         self.findings.add("no_main", nodes, mask_of([pump for pump, path in paths.items() if not path], len(nodes)))
         return {pump: path for pump, path in paths.items() if path and pump not in shared}
+
+    def _sharing(self, paths: dict[int, list[tuple[int, int]]]) -> list[int]:
+        """The pumps whose main also serves another of these."""
+        uses = np.bincount([pipe for path in paths.values() for pipe, _ in path], minlength=len(self.pipes))
+        return [pump for pump, path in paths.items() if any(uses[pipe] > 1 for pipe, _ in path)]
 
     def _follow(self, node: int) -> list[tuple[int, int]]:
         """Empty where the way is in doubt."""

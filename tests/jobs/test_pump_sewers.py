@@ -149,3 +149,65 @@ def test_a_duty_flow_is_stale_when_what_it_rests_on_changes(pumped, edit, settin
 def test_a_rate_that_is_typed_later_is_checked_against_the_duty_flow(pumped):
     result = stormgis.analyze(pumped.path, **typed(pumped, "manholes", "P1", pump_rate=0.06))
     assert "P1" in having(result, "short_of_rate") and "P1" not in having(pumped, "short_of_rate")
+
+
+LAID = ["diameter", "invert_up", "invert_dn"]
+
+
+def assert_alike(one, other):
+    for layer, numbers in (("pipes", [*LAID, "q_design"]), ("manholes", ["pump_rate", "q_pump", "duty_flow"])):
+        a, b = (getattr(result, layer).set_index("id").sort_index() for result in (one, other))
+        assert a[numbers].to_numpy(float) == approx(b[numbers].to_numpy(float), nan_ok=True)
+        assert a[["flags", "unchecked"]].fillna("").equals(b[["flags", "unchecked"]].fillna(""))
+
+
+def test_an_unsolved_station_leaves_its_main_as_it_was(pumped):
+    too_slow = stormgis.pump(pumped.path, speed_ratio=0.5)
+    no_level = stormgis.pump(pumped.path, **typed(pumped, "manholes", "P1", level_off=np.nan))
+    assert having(too_slow, "cannot_lift") == ["P1", "P2"] and having(no_level, "pump_data") == ["P1"]
+    for result in (too_slow, no_level):
+        assert result.pipes[LAID].to_numpy() == approx(pumped.pipes[LAID].to_numpy())
+        assert not having(result, "invert_rises")
+
+
+def test_one_run_solves_a_station_for_what_the_one_above_delivers(designed, pumped, tmp_path):
+    stronger = stormgis.pump(designed.path, curves=save_curves(tmp_path / "c.csv", 1), output=tmp_path / "one.gpkg")
+    assert_alike(stronger, stormgis.pump(stronger.path))
+    upper = typed(designed, "manholes", "P1", duty_pumps=3)
+    result = stormgis.pump(designed.path, **upper, curves=tmp_path / "c.csv")
+    nodes = result.manholes.set_index("id")
+    assert nodes.pump_rate["P2"] == approx(nodes.q_pump["P1"]) and having(result, "short_of_rate") == ["P2"]
+
+
+def test_station_holds_for_one_run_and_keeps_the_others(designed, pumped, tmp_path):
+    curves = pumped.path.with_name("curves.csv")
+    first = stormgis.pump(designed.path, curves=curves, station="P1", output=tmp_path / "first.gpkg")
+    assert first.manholes.set_index("id").q_pump.dropna().index.tolist() == ["P1"]
+    assert_alike(stormgis.pump(first.path), pumped)
+    second = stormgis.pump(first.path, station="P2", output=tmp_path / "second.gpkg")
+    assert_alike(second, pumped)
+    assert_alike(stormgis.analyze(second.path), pumped)
+
+    other_curves = stormgis.pump(first.path, station="P2", curves=save_curves(tmp_path / "other.csv", 3))
+    assert having(other_curves, "stale_duty") == ["P1"]
+    assert other_curves.pipes[LAID].to_numpy()[:2] == approx(first.pipes[LAID].to_numpy()[:2])
+
+
+def test_the_levels_that_come_with_a_station_are_its_own(designed, pumped, tmp_path):
+    blank = designed.manholes.assign(level_off=np.nan)
+    given = {"curves": pumped.path.with_name("curves.csv"), "output": tmp_path / "first.gpkg"}
+    first = stormgis.pump(designed.path, manholes=blank, station="P1", level_off=95, **given)
+    assert_alike(stormgis.pump(first.path, station="P2", level_off=102), pumped)
+
+
+def test_a_placed_lift_station_is_not_sent_to_pump(tmp_path):
+    nodes = {f"M{at}": (100 * at, 0, {"rim": 100 + at, "population": 300}) for at in range(6)}
+    nodes["O"] = (600, 0, {"rim": 105, "kind": "outfall"})
+    path = tmp_path / "lifts.gpkg"
+    result = stormgis.design_sanitary(**layers(nodes, line(nodes)), lift_stations=True, max_depth=5, output=path)
+    lift = having(result, "lift_station")[0]
+    with pytest.raises(stormgis.InputError, match=f"Pump {lift}: a lift station .* no force main.*pump_duty"):
+        stormgis.pump(path, level_off=95)
+    stormgis.report(path, output=tmp_path / "report.html")
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert "Its pumps are not checked" in report and "pumps and force mains" not in report

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Sequence
 from functools import reduce
 from typing import Any
@@ -20,8 +19,6 @@ from ...network.table import Table
 from ...sizing.unchecked import list_unchecked
 from ...spec.fields import DUTY_POINTS, HIGH_POINTS
 from ...spec.resolved import Settings
-
-log = logging.getLogger("stormgis")
 
 CLEAR = 0.01  # m: a grade line this little below the crown is on it
 
@@ -72,9 +69,6 @@ class _Results:
         }  # fmt: skip
         for name, value in values.items():
             self.nodes.columns[name][self.pump] = value
-        if design.state == "ok":
-            shown = settings.units.show(design.flow, "flow"), settings.units.show(design.head, "length")
-            log.info("Pump %s: %s at %s.", station.name, *shown)
 
         for state, code in (("cannot_lift", "cannot_lift"), ("left", "off_curve"), ("right", "off_curve")):
             for duty in [duty for duty in station.duties if duty.state == state][:1]:
@@ -150,11 +144,11 @@ class _Results:
         cover = least(ground.pipe, ground.level - station.crown, len(own)) - station.route.wall
         is_own = mask_of(own, len(pipes))
         was_sized = np.isnan(pipes.diameter[own])
-        # A size that no flow has tested is no result.
-        size = np.where(was_sized & np.isnan(station.flows).all(), np.nan, main.diameter)
-        for name, values in (("diameter", size), ("invert_up", first), ("invert_dn", last)):
+        # A size that no flow has tested is no result, and neither are the inverts that go with it.
+        untested = was_sized & np.isnan(station.flows).all()
+        for name, values in (("diameter", main.diameter), ("invert_up", first), ("invert_dn", last)):
             column = pipes.columns[name].copy()
-            column[own] = values
+            column[own] = np.where(untested, np.nan, values)
             pipes.complete(name, column, is_own)
         pipes.complete("shape", "circular", is_own)
         for name, values in {

@@ -16,10 +16,13 @@ from ...request import Result
 from ..steps.reanalysis import analyze_again
 from ..steps.run import SEWER_LAYERS
 from ..steps.sewer_run import SewerRun
+from .runs import StationRun
 
 
-class _WholeNetwork(SewerRun):
+class WholeNetwork(StationRun):
     """A run on the result of the stations, which is not written first."""
+
+    known_to_hold = ("pumps",)
 
     def __init__(self, stations: SewerRun) -> None:
         tables, units = stations.judged_tables(), stations.settings.units
@@ -30,6 +33,7 @@ class _WholeNetwork(SewerRun):
         }
         super().__init__(replace(stations.request, fields={}, fields_file=None))
         self.columns_used = stations.columns_used
+        self.drop(self.of_the_station)
 
     def _layers(self) -> list[Source]:
         self.carried = replace(self.carried, held=self._held)
@@ -37,13 +41,17 @@ class _WholeNetwork(SewerRun):
         roles = (role for role in SEWER_LAYERS if role in self._frames)
         return [read_layer(self._frames[role], role, SEWER_LAYERS[role]) for role in roles]
 
+    def analyze(self) -> dict[str, float]:
+        """Returns the peak inflow of each station that has no rate of the user's, by its id."""
+        self._surface = analyze_again(self)
+        nodes = self.network.nodes
+        by_inflow = self.network.is_pump & nodes.is_filled("pump_rate")
+        return dict(zip(nodes.id[by_inflow], nodes.pump_rate[by_inflow].tolist()))
 
-def finish_with_sewers(stations: SewerRun, laid: Ground | None) -> Result:
-    """Write the whole network. `laid` is the invert along the force mains, which are the pipes of `stations`."""
-    with _WholeNetwork(stations) as job:
-        job.known_to_hold = ("pumps",)
-        surface = analyze_again(job)
-        return job.finish(_with_mains(surface, job.network, stations.network, laid) if surface and laid else surface)
+    def write_with(self, mains: Network, laid: Ground | None) -> Result:
+        """Write the whole network. `laid` is the invert along the force `mains`."""
+        surface = self._surface
+        return self.finish(_with_mains(surface, self.network, mains, laid) if surface and laid else surface)
 
 
 def _with_mains(surface: Surface, network: Network, mains: Network, laid: Ground) -> Surface:

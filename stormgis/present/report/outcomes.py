@@ -18,7 +18,8 @@ def studies_not_run(facts: Facts) -> list[Study]:
         return []
     nodes, rains = facts.layers["manholes"], facts.settings.system in ("storm", "combined")
     has_inlets = rains and bool((nodes.kind == "inlet").any())
-    bears = {STREETS: has_inlets, LARGE_STORM: has_inlets, PUMPS: bool((nodes.kind == "pump").any())}
+    is_lift = layer(facts, "manholes")["flags"].str.contains("lift_station").to_numpy(bool)  # it has no force main
+    bears = {STREETS: has_inlets, LARGE_STORM: has_inlets, PUMPS: bool(((nodes.kind == "pump") & ~is_lift).any())}
     return [study for study, applies in bears.items() if applies and study.fields["manholes"][0] not in nodes]
 
 

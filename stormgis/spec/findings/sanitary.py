@@ -32,7 +32,7 @@ SEWERS = (
     F("max_main_velocity", "error", "Force main too fast", "it runs at {value:velocity}, over {limit:velocity}",
       "Use a larger main."),
     F("lift_station", "warning", "Lift station placed", "it pumps {flow:flow} up {lift:length}",
-      "Detail the station, or raise `max_depth`."),
+      "Its pumps are not checked. Choose them with the calculators `pump_duty` and `wet_well`, or raise `max_depth`."),
     F("pump_rate", "error", "Pump too small", "it pumps {limit:flow}, and {value:flow} arrives at the peak",
       "Raise `pump_rate`."),
     F("stale_duty", "unchecked", "Duty point out of date",

@@ -15,7 +15,7 @@ PRESSED = (
 )
 
 PUMP = (
-    Setting("station", "Station", "The id of the one pump to solve. Unless set, all are.", "text"),
+    Setting("station", "Station", "The id of the one pump to solve in this run. Unless set, all are.", "text"),
     length("level_off", "Pump-off level", "The wet well's low level. Fills empty fields.", 9000, -2000, False),
     length("level_on", "Pump-on level", "The wet well's high level. Fills empty fields.", 9000, -2000, False),
     length("outlet_level", "Outlet level", "The water that a main discharges into, where no `tailwater` is filled. "
