@@ -1,4 +1,4 @@
-"""The share of a catchment that a storm shorter than its time of concentration draws on (HEC-22 eq. 9.32)."""
+"""When the runoff of each catchment arrives, and so what a shorter storm draws on (HEC-22 eq. 9.32)."""
 
 from __future__ import annotations
 
@@ -6,29 +6,95 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, ratio
+from ..arrays import Array, Groups, numbered, total
+
+MOST_TIMES = 16  # of arrival that a pipe carries, so that work and memory grow only as the pipes do
+SOONEST = 1e-3  # s: a time of zero counts as this
+_SAME = 1e-9  # times that differ by a smaller share are one
 
 
-class Arrival(NamedTuple):
-    """When the runoff of some parts of a catchment reaches a structure.
+class Arrivals(NamedTuple):
+    """Parts of the land: the `place` that each drains to, the `time` that it takes, and its row of `load`."""
 
-    All of a part has arrived by `time`. Where a shorter storm governed upstream, the `early_share` of its ΣCA that
-    this storm drew on has arrived by `early_time`. Elsewhere that share is 1, and the two times are the same.
-    """
-
+    place: Array
     time: Array
-    early_time: Array
-    early_share: Array
+    load: Array
 
-    def take(self, which: Array) -> Arrival:
-        return Arrival(*(column[which] for column in self))
+    def take(self, which: Array) -> Arrivals:
+        return Arrivals(self.place[which], self.time[which], self.load[which])
 
-    def share_by(self, duration: Array) -> Array:
-        """The share of ΣCA that contributes in a storm of this duration: t/tc, through any early point.
+    def at(self, places: Array, groups: Groups) -> Arrivals:
+        """The parts of these places, which may repeat, placed by position in `places`. `groups` is of `place`."""
+        place, which = groups.of(places)
+        return Arrivals(place, self.time[which], self.load[which])
 
-        >>> Arrival(np.array([20.0]), np.array([20.0]), np.array([1.0])).share_by(np.array([5.0]))
-        array([0.25])
+    def joined(self, other: Arrivals) -> Arrivals:
+        return Arrivals(*(np.concatenate(pair) for pair in zip(self, other)))
+
+    def drawn_on(self, duration: Array) -> Array:
+        """The load of each place in a storm of its `duration`: all that has arrived, and the share t/tc of the rest.
+
+        >>> Arrivals(np.array([0, 0]), np.array([5.0, 20.0]), np.ones((2, 1))).drawn_on(np.array([5.0]))
+        array([[1.25]])
         """
-        early = np.minimum(ratio(duration, self.early_time, 1.0), 1)
-        late = np.clip(ratio(duration - self.early_time, self.time - self.early_time, 1.0), 0, 1)
-        return np.asarray(self.early_share * early + (1 - self.early_share) * late)
+        share = np.minimum(duration[self.place] / self.time, 1)
+        return np.array([total(self.place, column * share, len(duration)) for column in self.load.T]).T
+
+    def condensed(self, most: int = MOST_TIMES) -> Arrivals:
+        """In order of place and time, with no more than `most` parts at a place. Every part must have some load.
+
+        Parts of the same time become one. Where too many remain, so do the neighbors in time that it changes least.
+
+        >>> Arrivals(np.zeros(3, int), np.array([30.0, 6.0, 4.0]), np.ones((3, 1))).condensed(2).time
+        array([ 4.8, 30. ])
+        """
+        parts = self.take(np.lexsort((self.time, self.place)))
+        same = (parts.place[1:] == parts.place[:-1]) & (parts.time[1:] <= parts.time[:-1] * (1 + _SAME))
+        if same.any():
+            parts = parts._merged(same)
+        while len(parts.place) > most and (count := np.bincount(parts.place)).max() > most:
+            parts = parts._merged(parts._closest(count, most))
+        return parts
+
+    def _closest(self, count: Array, most: int) -> Array:
+        """Whether each part but the last is to merge with the next. None merges with both its neighbors at once."""
+        weight = self.load.sum(1)
+        rate = weight / self.time
+        # The most that a merger adds to the load. Rounded, since the last digits of a sum depend on order.
+        error = np.full(len(weight), np.inf, np.float32)
+        added = rate[:-1] * rate[1:] * (self.time[1:] - self.time[:-1]) / (rate[:-1] + rate[1:])
+        error[:-1] = np.where(self.place[1:] == self.place[:-1], added, np.inf)
+        rank = np.empty(len(weight), int)
+        rank[np.lexsort((error, self.place))] = numbered(count)[1]
+        chosen = rank < (count - most)[self.place]
+        chosen[1:] &= error[1:] < error[:-1]
+        return np.asarray(chosen[:-1] & (error[:-1] <= error[1:]))
+
+    def _merged(self, with_next: Array) -> Arrivals:
+        """A merged part takes the harmonic mean of the times.
+
+        A storm that is shorter or longer than them all then draws on the same load, and any other on a little more.
+        """
+        first = np.flatnonzero(np.concatenate([[True], ~with_next]))
+        load = np.add.reduceat(self.load, first)
+        return Arrivals(self.place[first], load.sum(1) / np.add.reduceat(self.load.sum(1) / self.time, first), load)
+
+
+class Carried:
+    """The arrivals at the upper end of each pipe."""
+
+    def __init__(self, pipes: int, columns: int) -> None:
+        self.count = np.zeros(pipes, int)
+        self._time, self._load = np.zeros((MOST_TIMES, pipes)), np.zeros((MOST_TIMES, pipes, columns))
+
+    def put(self, pipes: Array, parts: Arrivals, share: Array) -> None:
+        """Give each pipe its share of some condensed parts, whose places are positions in `pipes`."""
+        self.count[pipes] = count = np.bincount(parts.place, minlength=len(pipes))
+        at = numbered(count)[1], pipes[parts.place]
+        self._time[at], self._load[at] = parts.time, parts.load * share[parts.place, None]
+
+    def of(self, pipes: Array) -> Arrivals:
+        """The parts in these pipes, whose places are positions in `pipes`."""
+        place, slot = numbered(self.count[pipes])
+        at = slot, pipes[place]
+        return Arrivals(place, self._time[at], self._load[at])

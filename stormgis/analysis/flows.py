@@ -11,22 +11,21 @@ import numpy as np
 from ..arrays import Array, Groups, greatest, least, ratio, stepped, total
 from ..hydraulics.conduit import Conduit
 from ..hydraulics.ties import foremost
-from ..hydrology.rainfall import Storm
+from ..hydrology.rainfall import Curve, Storm
 from ..hydrology.runoff import IMPERVIOUS, pervious, rational_factor
 from ..network.findings import Findings
 from ..network.model import Network
 from ..network.table import Table
 from ..spec.resolved import Settings
-from .arrival import Arrival
+from .arrival import SOONEST, Arrivals, Carried
 from .pumped import Pumps
 from .sewage import DryWeather, Sewage
 
 TRICKLE = 0.1  # a branch with less than this share of one catchment passes its time on in proportion: our own rule
-# Where a shorter storm gives this much more than the whole area, it is tried downstream too: our own rule. The share
-# t/tc is generous, so to carry every such storm would shorten the time of an ordinary trunk at each structure.
-NOTABLE_FLOW = 0.05
+NOTABLE_FLOW = 0.05  # a shorter storm that is not used is reported where it gives this much more: our own rule
 # The columns of a load: ΣCA, the impervious and pervious areas whose C varies, and then these.
 _KNOWN, _AREA, _CATCHMENTS = 3, 4, 5
+_NO_LAND = 1e-9  # m²: less is what rounding leaves of a share
 
 
 @dataclass(frozen=True)
@@ -113,6 +112,7 @@ class Runoff:
         nodes, count = network.nodes, len(network.pipes)
         self._routing, self._storm, self._settings = routing, case.storm, settings
         self._factor = rational_factor(settings.units, settings.exact_rational)
+        self._bends = _bends(case.storm)
         self._length, self._passes_on = network.pipes.length, ~network.is_outfall
         host = np.where(nodes.drains_to < 0, np.arange(len(nodes)), nodes.drains_to)
         own = case.intake(_loads(nodes, case.storm, settings))
@@ -120,18 +120,21 @@ class Runoff:
         self._own[_KNOWN] += supply
         self._own = np.vstack([self._own, self._own[:3].any(0)])
         self._own_time = greatest(host, np.where(own[:3].any(0), nodes.inlet_time, 0), len(nodes), 0.0)
-        self._own_arrival = _gathered(nodes, own[:3].sum(0), host, self._own_time, settings.min_tc)
+        parts = _own_arrivals(nodes, own.T, settings)
+        parts = parts._replace(place=host[parts.place])
+        self._own_parts = parts.take(self._passes_on[parts.place]).condensed()
+        self._own_groups = Groups(self._own_parts.place, len(nodes))
         self._load, self.time = self._own.T.copy(), self._own_time.copy()
         self._least, self._least_partial = np.zeros((2, len(nodes)))
         self._held = False
         self._inflows = Groups(routing.dst, len(nodes))
         self._carried = np.zeros((count, len(self._own)))
         self._rational, self._rational_partial, self.kept = np.zeros((3, count))
-        self._arrival = Arrival(np.zeros(count), np.zeros(count), np.ones(count))
+        self._arrival, self._parts = np.zeros(count), Carried(count, parts.load.shape[1])
         self.flow, self.sum_ca, self.sum_area, self.tc, self.intensity, self.travel = np.zeros((6, count))
         self.part_ca, self.part_time = np.full((2, count), np.nan)
         self._base, self._pumped, self._pumped_peak, self._speed = np.zeros((4, count))
-        self.partial, self._notable = np.zeros((2, count), bool)
+        self.partial = np.zeros(count, bool)
         self._sewage, self._host = case.sewage, host
         self.pumps = Pumps(network) if network.is_pump.any() else None
         self.minimum, self.average, self.peak = np.zeros((3, count))
@@ -166,9 +169,10 @@ class Runoff:
         sum_ca, intensity = _sum_ca(self._load[at], tc, self._settings), storm.intensity(tc, at)
         self.sum_ca[wave], self.tc[wave], self.intensity[wave] = sum_ca * share, tc, intensity
         whole = self._factor * sum_ca * intensity
-        part, part_ca, part_time = self._shorter_storm(at, tc, storm)
+        parts = self._arriving(at)
+        self._parts.put(wave, parts, share)
+        part, part_ca, part_time = self._shorter_storm(parts, at, tc, storm)
         self.partial[wave] = partial = part > whole * (1 + 1e-6)
-        self._notable[wave] = part > whole * (1 + NOTABLE_FLOW)
         self.part_ca[wave], self.part_time[wave] = np.where(partial, [part_ca * share, part_time], np.nan)
         # Intensity falls faster than area grows at times, but a peak that has arrived does not vanish.
         self.kept[wave] = self._least[at] * share
@@ -185,6 +189,7 @@ class Runoff:
             column[wave] = values
         lifted = wave[pumps.is_pump[at]]
         self._carried[lifted] = self._rational[lifted] = self._rational_partial[lifted] = self.kept[lifted] = 0
+        self._parts.count[lifted] = 0
         if self.dry:
             self.dry.stop(lifted)
 
@@ -198,10 +203,7 @@ class Runoff:
         self.travel[wave] = travel = ratio(self._length[wave], velocity) * ~np.isnan(slope)
         # A trickle through a cross-connection is slow, and must not lengthen the time of all that it joins.
         weight = np.minimum(self._carried[wave, _CATCHMENTS] / TRICKLE, 1)
-        arrival, early = self._arrival, self._notable[wave]
-        arrival.time[wave] = time = (self.time[self._routing.src[wave]] + travel) * weight
-        arrival.early_time[wave] = np.where(early, np.minimum(self.part_time[wave] + travel, time), time)
-        arrival.early_share[wave] = np.where(early, np.minimum(ratio(self.part_ca[wave], self.sum_ca[wave]), 1), 1)
+        self._arrival[wave] = (self.time[self._routing.src[wave]] + travel) * weight
         self._hand_on(wave)
 
     def resume(self, earlier: Runoff, kept: Array) -> None:
@@ -213,7 +215,7 @@ class Runoff:
             "kept",
             "flow",
             "partial",
-            "_notable",
+            "_arrival",
             "part_ca",
             "part_time",
         )
@@ -230,8 +232,7 @@ class Runoff:
             "travel",
         ):
             getattr(self, name)[kept] = getattr(earlier, name)[kept]
-        for ours, theirs in zip(self._arrival, earlier._arrival):
-            ours[kept] = theirs[kept]
+        self._parts.put(kept, earlier._parts.of(kept), np.ones(len(kept)))
         if self.pumps and earlier.pumps:
             self.pumps.resume(earlier.pumps, kept)
         if self.dry and earlier.dry:
@@ -249,42 +250,43 @@ class Runoff:
         if self.pumps:
             self.pumps.hand_on(wave, to)
         if not self._held:
-            np.maximum.at(self.time, to, self._arrival.time[wave])
+            np.maximum.at(self.time, to, self._arrival[wave])
         np.maximum.at(self._least, to, self._rational[wave])
         np.maximum.at(self._least_partial, to, self._rational_partial[wave])
 
-    def _parts(self, at: Array) -> tuple[Array, Array, Array, Arrival]:
-        """What joins at these structures: first their own catchments, then the pipes that enter.
+    def _delivered(self, pipes: Array) -> Arrivals:
+        """The arrivals at the lower ends of these pipes. Not even a trickle is later than the structure's time."""
+        place, time, load = self._parts.of(pipes)
+        latest = np.maximum(self.time[self._routing.dst[pipes]], SOONEST)
+        return Arrivals(place, np.minimum(time + self.travel[pipes][place], latest[place]), load)
 
-        Returns each part's position in `at`, those pipes, and each part's load and arrival.
-        """
-        owner, pipe = self._inflows.of(at)
-        own = self._own_arrival.take(at)
-        time, early_time, early_share = (np.concatenate(pair) for pair in zip(own, self._arrival.take(pipe)))
-        min_tc = self._settings.min_tc
-        arrival = Arrival(np.maximum(time, min_tc), np.maximum(early_time, min_tc), early_share)
-        load = np.vstack([self._own[:, at].T, self._carried[pipe]])
-        return np.concatenate([np.arange(len(at)), owner]), pipe, load, arrival
+    def _arriving(self, at: Array) -> Arrivals:
+        """From the catchments of these structures and all above them, placed by position in `at`."""
+        owner, pipes = self._inflows.of(at)
+        above = self._delivered(pipes)
+        parts = self._own_parts.at(at, self._own_groups).joined(above._replace(place=owner[above.place]))
+        return parts.take(self._passes_on[at][parts.place] & (parts.load.sum(1) > _NO_LAND)).condensed()
 
-    def _shorter_storm(self, at: Array, tc: Array, storm: Storm) -> Array:
+    def _shorter_storm(self, parts: Arrivals, at: Array, tc: Array, storm: Storm) -> Array:
         """The peak, ΣCA and duration of the worst storm that is shorter than `tc`, or NaN where there is none.
 
-        HEC-22 eq. 9.32: in the storm of each part's own time, a slower part gives the share t/tc of its area.
+        HEC-22 eq. 9.32: a part that is slower than the storm gives the share t/tc of its area. The peak is greatest
+        just as some part has arrived, or where the rainfall curve bends.
         """
-        owner, _, load, arrival = self._parts(at)
-        drains = load[:, :3].any(1)
-        tried = np.concatenate([drains, drains & (arrival.early_share < 1)])
-        duration, where = np.concatenate([arrival.time, arrival.early_time]), np.concatenate([owner, owner])
-        tried &= duration < tc[where]
+        where, duration = parts.place, parts.time
+        if len(self._bends):
+            place, bend = np.nonzero(self._bends > least(where, duration, len(at))[:, None])
+            where, duration = np.concatenate([where, place]), np.concatenate([duration, self._bends[bend]])
+        duration = np.maximum(duration, self._settings.min_tc)
+        tried = duration < tc[where] * (1 - 1e-9)
         if not tried.any():
             return np.full((3, len(at)), np.nan)
         duration, where = duration[tried], where[tried]
-        trial, part = Groups(owner, len(at)).of(where)
-        parts = _sum_ca(load[part], duration[trial], self._settings) * arrival.take(part).share_by(duration[trial])
-        sum_ca = total(trial, parts, len(where))
+        drawn_on = parts.at(where, Groups(parts.place, len(at))).drawn_on(duration)
+        sum_ca = _sum_ca(drawn_on, duration, self._settings)
         peaks = self._factor * sum_ca * storm.intensity(duration, at[where])
         worst = foremost(where, len(at), peaks, duration)
-        return np.array([np.append(values, np.nan)[worst] for values in (peaks, sum_ca, duration)])
+        return np.where(worst >= 0, np.array([peaks, sum_ca, duration])[:, worst], np.nan)
 
     @property
     def by_part(self) -> Array:
@@ -336,31 +338,35 @@ class Runoff:
         surface = np.maximum(total(src, known, size) - total(dst, known, size), 0)
         adjusted = known
         if self._storm:
-            owner, pipe, load, arrival = self._parts(np.arange(size))
             early = greatest(src, self.part_time, size) if self._settings.partial_area else np.full(size, np.nan)
-            duration = np.fmin(early, np.maximum(self.time, self._settings.min_tc))[owner]
-            drawn_on = np.where(np.isnan(early[owner]), 1.0, arrival.share_by(duration))
-            sum_ca = _sum_ca(load, duration, self._settings) * drawn_on
+            duration = np.fmin(early, np.maximum(self.time, self._settings.min_tc))
+            owner, load = np.concatenate([np.arange(size), dst]), np.vstack([self._own.T, self._carried])
+            nodes, pipes = np.flatnonzero(~np.isnan(early)), np.flatnonzero(~np.isnan(early[dst]))
+            own = self._own_parts.at(nodes, self._own_groups).drawn_on(duration[nodes])
+            load[nodes, : own.shape[1]] = own
+            load[size + pipes, : own.shape[1]] = self._delivered(pipes).drawn_on(duration[dst[pipes]])
+            sum_ca = _sum_ca(load, duration[owner], self._settings)
             runoff = sum_ca * ratio(total(src, self._rational, size), total(owner, sum_ca, size))[owner]
             surface = surface + runoff[:size]
-            adjusted = known + total(pipe, runoff[size:], len(known))
+            adjusted = known + runoff[size:]
         return Entering(surface, ratio(adjusted, self.flow, 1.0))
 
 
-def _own_arrivals(nodes: Table, min_tc: float) -> Arrival:
-    """Of each structure's own catchment. One that is made of several polygons may have a quicker part."""
-    time = np.fmax(nodes.inlet_time, min_tc)
-    quick = np.maximum(nodes.columns.get("quick_time", np.nan), min_tc)
-    earlier = quick < time
-    return Arrival(time, np.where(earlier, quick, time), np.where(earlier, nodes.columns.get("quick_share", 1.0), 1.0))
+def _bends(storm: Storm | None) -> Array:
+    """The durations at which the rainfall's tables change slope."""
+    storms = [storm, *(zone for _, zone in storm.zones)] if storm else []
+    return np.unique([time for each in storms if isinstance(each.curve, Curve) for time in each.curve.durations[1:-1]])
 
 
-def _gathered(nodes: Table, weight: Array, host: Array, time: Array, min_tc: float) -> Arrival:
-    """Of all the catchments that enter the pipes at each structure, of which the slowest takes `time`."""
-    each, size = _own_arrivals(nodes, min_tc), len(nodes)
-    earliest = np.fmin(least(host, np.where(weight > 0, each.early_time, np.nan), size), np.maximum(time, min_tc))
-    share = ratio(total(host, weight * each.share_by(earliest[host]), size), total(host, weight, size), 1.0)
-    return Arrival(time, earliest, np.minimum(share, 1))
+def _own_arrivals(nodes: Table, load: Array, settings: Settings) -> Arrivals:
+    """Of each structure's own catchment, with its row of `load`. One of several polygons may have a quicker part."""
+    load = load[:, : 1 if settings.varying_c == "none" else 3]
+    time = np.fmax(nodes.inlet_time, SOONEST)
+    quick = nodes.columns.get("quick_time", time)
+    share = np.where(quick < time, nodes.columns.get("quick_share", 0.0), 0.0)[:, None]
+    every = np.arange(len(nodes))
+    parts = Arrivals(every, time, load * (1 - share)).joined(Arrivals(every, np.fmax(quick, SOONEST), load * share))
+    return parts.take(parts.load.sum(1) > _NO_LAND)
 
 
 def _sum_ca(load: Array, duration: Array, settings: Settings) -> Array:
@@ -384,9 +390,12 @@ def own_operands(nodes: Table, storm: Storm | None, settings: Settings) -> Array
     """
     if storm is None:
         return np.full((2, len(nodes)), np.nan)
-    load, arrival = _loads(nodes, storm, settings).T, _own_arrivals(nodes, settings.min_tc)
-    durations = (arrival.time, arrival.early_time) if settings.partial_area else (arrival.time,)
-    trials = np.array([[_sum_ca(load, t, settings) * arrival.share_by(t), storm.intensity(t)] for t in durations])
+    load, time = _loads(nodes, storm, settings).T, np.fmax(nodes.inlet_time, settings.min_tc)
+    trials = np.array([[_sum_ca(load, time, settings), storm.intensity(time)]])
+    if settings.partial_area and "quick_time" in nodes.columns:
+        quick = np.maximum(np.fmin(nodes.quick_time, time), settings.min_tc)
+        drawn_on = _own_arrivals(nodes, load, settings).drawn_on(quick)
+        trials = np.append(trials, [[_sum_ca(drawn_on, quick, settings), storm.intensity(quick)]], axis=0)
     operands = np.choose(trials.prod(1).argmax(0), trials)
     return np.where(operands[0] > 0, operands, np.nan)
 

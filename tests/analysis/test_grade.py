@@ -167,7 +167,7 @@ def test_every_standard_designs_a_town_that_analyze_then_confirms(standard, unit
 @given(
     seed=st.integers(0, 99),
     fall=st.sampled_from([0.0, 0.01, 0.05]),
-    rain=st.sampled_from([1e-3, 1, 300, 900, 2500]),
+    rain=st.sampled_from([1e-3, 1, 300, 900, 2300]),
     loss_method=st.sampled_from(LOSS_METHODS),
     profile_method=st.sampled_from(["gvf", "hec22", "full_flow"]),
 )

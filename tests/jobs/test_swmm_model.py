@@ -233,7 +233,8 @@ def test_the_demo_agrees_with_its_simulation(tmp_path, settings):
     else:  # the storm holds the rational depth in the time of concentration, and storage only lowers a peak
         assert result.pipes.q_sim.to_numpy() == approx(result.pipes.q_design.to_numpy(), rel=0.1)
         assert not {"higher_flow", "lower_flow"} & codes(result.issues)
-        assert last.q_design <= last.q_sim <= translated_peak(tmp_path / "d.inp", result.pipes)
+        whole_area = last.sum_ca * last.intensity / (1 if "units" in settings else 360)
+        assert whole_area <= last.q_sim <= translated_peak(tmp_path / "d.inp", result.pipes)
     assert "continuity" in codes(result.issues)
     assert not re.search("ERROR|WARNING", (tmp_path / "d.rpt").read_text())
     stormgis.import_(tmp_path / "d.inp", output=tmp_path / "again.gpkg")

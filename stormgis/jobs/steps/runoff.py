@@ -119,7 +119,7 @@ def _complete_time(job: SewerRun, land: Table, outlet: Array, earlier: Table, ti
 
 
 def _find_quick_part(nodes: Table, land: Table, outlet: Array, times: Array) -> None:
-    """Set the time of the polygons that arrive before a structure's slowest, and the share of its C·A by then.
+    """Set the time of the polygons that arrive before a structure's slowest, and their share of its C·A.
 
     A storm of that time may give more flow than one on the whole area. It draws on the share t/tc of the slowest
     polygons too (HEC-22 eq. 9.32).
@@ -128,8 +128,7 @@ def _find_quick_part(nodes: Table, land: Table, outlet: Array, times: Array) -> 
     is_quick = times < np.append(nodes.inlet_time, np.nan)[outlet] * (1 - 1e-9)
     is_quick &= ~np.append(nodes.is_given("inlet_time"), True)[outlet]
     nodes.quick_time = greatest(outlet + 1, np.where(is_quick, times, np.nan), size)[1:]
-    quick = ratio(total(outlet + 1, load * is_quick, size), total(outlet + 1, load, size))[1:]
-    nodes.quick_share = quick + (1 - quick) * np.nan_to_num(nodes.quick_time / nodes.inlet_time)
+    nodes.quick_share = ratio(total(outlet + 1, load * is_quick, size), total(outlet + 1, load, size))[1:]
 
 
 def _complete(job: SewerRun, name: str, from_polygons: Array, renew: bool) -> None:

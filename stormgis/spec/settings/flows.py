@@ -73,7 +73,7 @@ RAIN = (
             "Multiplies C, up to C = 1. A number, or pairs of [from this return period, factor].",
             "steps", low=0.1, high=10, by="years"),
     switch("partial_area", "Partial-area check",
-           "Also try the shorter storm of each part that joins at a structure, and keep the greater flow. "
+           "Also try the shorter storm of each catchment upstream, and keep the greatest flow. "
            "When off, a greater flow is a warning."),
     choice("varying_c", "Runoff that grows with time",
            "For structures with an `imperv` share, C follows the storm's duration.",
