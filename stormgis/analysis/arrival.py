@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Groups, numbered, total
+from ..network.table import Table
 
 MOST_TIMES = 16  # of arrival that a pipe carries, so that work and memory grow only as the pipes do
 SOONEST = 1e-3  # s: a time of zero counts as this
@@ -98,3 +99,25 @@ class Carried:
         place, slot = numbered(self.count[pipes])
         at = slot, pipes[place]
         return Arrivals(place, self._time[at], self._load[at])
+
+
+def keep_quick_parts(nodes: Table, parts: Arrivals) -> None:
+    """Note the parts of each structure's land that arrive before its inlet time. A load is a share of its C·A."""
+    parts = parts.condensed(MOST_TIMES - 1)
+    slot = numbered(np.bincount(parts.place, minlength=len(nodes)))[1]
+    for at in range(MOST_TIMES - 1):
+        here = parts.take(slot == at)
+        for name, values in ((f"quick_time_{at}", here.time), (f"quick_share_{at}", here.load[:, 0])):
+            nodes.columns.pop(name, None)
+            if len(values):
+                nodes.columns[name] = total(here.place, values, len(nodes))
+
+
+def quick_parts(nodes: Table) -> tuple[Array, Array]:
+    """The times and shares that were noted, with a column for each structure. Where there is none, the share is 0."""
+    slots = [at for at in range(MOST_TIMES - 1) if f"quick_time_{at}" in nodes.columns]
+    time, share = (
+        np.array([nodes.columns[f"quick_{name}_{at}"] for at in slots]).reshape(len(slots), len(nodes))
+        for name in ("time", "share")
+    )
+    return np.fmax(time, SOONEST), np.where(time < nodes.inlet_time, share, 0.0)

@@ -17,7 +17,7 @@ from ..network.findings import Findings
 from ..network.model import Network
 from ..network.table import Table
 from ..spec.resolved import Settings
-from .arrival import SOONEST, Arrivals, Carried
+from .arrival import SOONEST, Arrivals, Carried, quick_parts
 from .pumped import Pumps
 from .sewage import DryWeather, Sewage
 
@@ -359,13 +359,12 @@ def _bends(storm: Storm | None) -> Array:
 
 
 def _own_arrivals(nodes: Table, load: Array, settings: Settings) -> Arrivals:
-    """Of each structure's own catchment, with its row of `load`. One of several polygons may have a quicker part."""
+    """Of each structure's own catchment, with its row of `load`. One of several polygons may have quicker parts."""
     load = load[:, : 1 if settings.varying_c == "none" else 3]
-    time = np.fmax(nodes.inlet_time, SOONEST)
-    quick = nodes.columns.get("quick_time", time)
-    share = np.where(quick < time, nodes.columns.get("quick_share", 0.0), 0.0)[:, None]
-    every = np.arange(len(nodes))
-    parts = Arrivals(every, time, load * (1 - share)).joined(Arrivals(every, np.fmax(quick, SOONEST), load * share))
+    time, share = quick_parts(nodes)
+    time, share = np.vstack([time, np.fmax(nodes.inlet_time, SOONEST)]), np.vstack([share, 1 - share.sum(0)])
+    slot, place = np.nonzero(share)
+    parts = Arrivals(place, time[slot, place], load[place] * share[slot, place, None])
     return parts.take(parts.load.sum(1) > _NO_LAND)
 
 
@@ -386,17 +385,18 @@ def own_peaks(nodes: Table, storm: Storm | None, settings: Settings) -> Array:
 def own_operands(nodes: Table, storm: Storm | None, settings: Settings) -> Array:
     """The C × A and the intensity of each structure's own peak, or NaN where it has no runoff.
 
-    With `partial_area`, the storm of the catchment's quicker part counts where it gives more.
+    With `partial_area`, the storm of a quicker part of the catchment counts where it gives more.
     """
     if storm is None:
         return np.full((2, len(nodes)), np.nan)
     load, time = _loads(nodes, storm, settings).T, np.fmax(nodes.inlet_time, settings.min_tc)
-    trials = np.array([[_sum_ca(load, time, settings), storm.intensity(time)]])
-    if settings.partial_area and "quick_time" in nodes.columns:
-        quick = np.maximum(np.fmin(nodes.quick_time, time), settings.min_tc)
-        drawn_on = _own_arrivals(nodes, load, settings).drawn_on(quick)
-        trials = np.append(trials, [[_sum_ca(drawn_on, quick, settings), storm.intensity(quick)]], axis=0)
-    operands = np.choose(trials.prod(1).argmax(0), trials)
+    operands = np.array([_sum_ca(load, time, settings), storm.intensity(time)])
+    if settings.partial_area and len(quick := quick_parts(nodes)[0]):
+        parts, earliest = _own_arrivals(nodes, load, settings), np.where(quick[0] > SOONEST, quick[0], time)
+        for tried in (*quick, *_bends(storm)):
+            duration = np.clip(tried, np.clip(earliest, settings.min_tc, time), time)
+            trial = np.array([_sum_ca(parts.drawn_on(duration), duration, settings), storm.intensity(duration)])
+            operands = np.where(trial.prod(0) > operands.prod(0), trial, operands)
     return np.where(operands[0] > 0, operands, np.nan)
 
 

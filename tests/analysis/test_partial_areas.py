@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from networks import FEET, run
 from pytest import approx
+from street import polygons
 
 TABLE = {5: 150, 10: 125, 15: 105, 30: 70, 60: 42, 120: 24, 360: 10}
 RAINS = {
@@ -89,3 +90,16 @@ def test_a_slow_inlet_does_not_slow_the_quick_ones_on_its_branch():
     times = np.array([10, 10 + found.travel["L-C"], *np.add(along, [10, 10, 17])])
     peaks = [1.6 * np.minimum(minutes / times, 1).sum() * 60 / (minutes + 10) ** 0.8 for minutes in times]
     assert found.q_design["C-O"] == approx(max(peaks)) and max(peaks) > 1.15 * peaks[-1]
+
+
+def test_each_polygon_of_an_inlet_keeps_its_own_time():
+    land = [(2, 0.9, 5), (0.1, 0.2, 20), (0.1, 0.2, 25)]
+    fields = [{"outlet": "A", "area": area, "runoff_c": c, "inlet_time": minutes} for area, c, minutes in land]
+    sag = {"inlet_type": "curb_10", "sag": True, "x_slope": 0.02}
+    drawn = polygons(*[(0, 20 * at, 9, 20 * at + 9, each) for at, each in enumerate(fields)])
+    nodes = {"A": (0, 0, {"kind": "inlet", **sag}), "O": (80, 0, {"kind": "outfall"})}
+    pipes = [("A", "O", {"diameter": 750, "invert_up": 9, "invert_dn": 8})]
+    given = {"catchments": drawn, "idf_formula": [900, 9, 0.76], "min_tc": 5}
+    found, inlets = run("analyze", nodes, pipes, **given)[0], run("inlets", nodes, pipes, **given)[1]
+    peak = (1.8 + 0.02 * 5 / 20 + 0.02 * 5 / 25) * RAINS["formula"](5) / 360
+    assert [found.q_design["A-O"], inlets.q_runoff["A"]] == approx([peak, peak])

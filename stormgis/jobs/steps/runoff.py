@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from ...analysis.arrival import SOONEST, Arrivals, keep_quick_parts
 from ...arrays import Array, greatest, ratio, total
 from ...files.derived import drawn_mark
 from ...network.table import Table, known
@@ -110,7 +111,7 @@ def _complete_time(job: SewerRun, land: Table, outlet: Array, earlier: Table, ti
     _complete(job, "inlet_time", np.where(known(typed), typed, times), renew)
     each = np.where(is_ours(land), np.append(own, np.nan)[outlet], np.nan)
     each = np.maximum(np.where(land.is_given("inlet_time"), land.inlet_time, each), job.settings.min_tc)
-    _find_quick_part(nodes, land, outlet, each)
+    _find_quick_parts(nodes, land, outlet, each)
     if method != "none":
         untimed = (nodes.area > 0) & nodes.is_filled("inlet_time") & ~nodes.is_filled(drawn_mark("inlet_time"))
         job.findings.add("no_path", nodes, untimed, method=method)
@@ -118,17 +119,17 @@ def _complete_time(job: SewerRun, land: Table, outlet: Array, earlier: Table, ti
     return np.where(np.append(computed, False)[outlet], method, "")
 
 
-def _find_quick_part(nodes: Table, land: Table, outlet: Array, times: Array) -> None:
-    """Set the time of the polygons that arrive before a structure's slowest, and their share of its C·A.
+def _find_quick_parts(nodes: Table, land: Table, outlet: Array, times: Array) -> None:
+    """Note the times of the polygons that arrive before a structure's slowest, and their shares of its C·A.
 
-    A storm of that time may give more flow than one on the whole area. It draws on the share t/tc of the slowest
+    A storm of such a time may give more flow than one on the whole area. It draws on the share t/tc of the slowest
     polygons too (HEC-22 eq. 9.32).
     """
     size, load = len(nodes) + 1, np.nan_to_num(land.area * land.runoff_c)
     is_quick = times < np.append(nodes.inlet_time, np.nan)[outlet] * (1 - 1e-9)
     is_quick &= ~np.append(nodes.is_given("inlet_time"), True)[outlet]
-    nodes.quick_time = greatest(outlet + 1, np.where(is_quick, times, np.nan), size)[1:]
-    nodes.quick_share = ratio(total(outlet + 1, load * is_quick, size), total(outlet + 1, load, size))[1:]
+    share = ratio(load, total(outlet + 1, load, size)[outlet + 1])
+    keep_quick_parts(nodes, Arrivals(outlet, np.maximum(times, SOONEST), share[:, None]).take(is_quick & (share > 0)))
 
 
 def _complete(job: SewerRun, name: str, from_polygons: Array, renew: bool) -> None:
