@@ -41,7 +41,7 @@ def name_conflicts(laying: Laying, findings: Findings) -> None:
         designed, np.where(np.isnan(brief.end), leaves[pipes.dn] + brief.drop, brief.end) - reach.end, np.nan
     )
     low = np.flatnonzero(miss > MISS)
-    words = [f"{reach.name(reach.cause[pipe])} and the least slopes from there" for pipe in low]
+    words = [reach.blame(reach.cause[pipe], reach.narrow[pipe], miss[pipe]) for pipe in low]
     # A fixed level may also be too high for the cover there, or for a fixed pipe that enters.
     proud = brief.start + laying.diameter - brief.roof.level[brief.roof.first]
     shallow = np.flatnonzero(designed & brief.buried & (proud > MISS))
@@ -66,7 +66,10 @@ def name_conflicts(laying: Laying, findings: Findings) -> None:
     worst = np.flatnonzero(deep)
     _, group = np.unique(cause[worst], return_inverse=True)
     worst = worst[foremost(group, group.max(initial=-1) + 1, excess[worst], -reach.rank[worst])]
-    words = [reach.name(cause[p]) + ("" if sunk[p] or steep[p] else " and the least slopes from there") for p in worst]
+    words = [
+        reach.name(cause[p]) if sunk[p] or steep[p] else reach.blame(cause[p], reach.narrow[p], excess[p])
+        for p in worst
+    ]
     report("depth_conflict", np.where(depth_up > depth_dn, pipes.up, pipes.dn)[worst], excess[worst], words)
 
     crossings = brief.network.crossings
@@ -79,18 +82,24 @@ def name_conflicts(laying: Laying, findings: Findings) -> None:
 
 class _Reach:
     """The highest `end` that each pipe can have at its size, and the `cause` of that: what binds from `above`, or its
-    `own` cover or utility. A cause is a number: cover over a pipe, a steep pipe, a fixed structure, or a crossing."""
+    `own` cover or utility. A cause is a number: cover over a pipe, a steep pipe, a fixed structure, or a crossing.
+
+    Between that cause and the end, `narrow` is the pipe whose kept size costs the most fall, or −1.
+    """
 
     def __init__(self, laying: Laying) -> None:
         brief, network = laying.brief, laying.brief.network
         pipes, size, roof, crossings = network.pipes, laying.diameter, laying.roof, network.crossings
         self.rank = pipe_ranks(network)
         self._network, self._count = network, max(len(pipes), len(network.nodes))
-        slope = np.zeros(len(pipes))
+        slope, ample = np.zeros((2, len(pipes)))
         for part in batches(np.flatnonzero(~brief.pressed & ~brief.whole)):
             options = brief.options(part, laying.runoff.flow[part], laying.barrels[part])
             row = brief.catalogue.row_of(part, size[part])
             slope[part] = options.flattest[row, np.arange(len(part))]
+            ample[part] = np.maximum(options.velocity, brief.least_slope[part])[row, np.arange(len(part))]
+        # The fall that a kept size needs only to carry its flow, and none for the pipe −1.
+        self._slope, self._cost = slope, np.append((slope - ample) * pipes.length * ~np.isnan(brief.size), 0.0)
         fall, highest = slope * pipes.length, roof.start(slope) - size
         corner = leader(roof.pipe, -(roof.level + slope[roof.pipe] * roof.station), len(pipes))
         self._along, self._basement = roof.station[corner] / pipes.length, np.isfinite(brief.basements).any()
@@ -99,9 +108,9 @@ class _Reach:
         self.own = np.where(ducks, self.utility(leader(crossings.pipe, lowest, len(pipes))), np.arange(len(pipes)))
 
         self.end = np.zeros(len(pipes))
-        self.cause, self.above = np.full((2, len(pipes)), -1)
+        self.cause, self.above, self.narrow = np.full((3, len(pipes)), -1)
         limits, causes = np.full((2, len(network.nodes)), np.inf), np.full((2, len(network.nodes)), -1)
-        fixed = ~np.isnan(brief.start)
+        fixed, narrows = ~np.isnan(brief.start), causes.copy()
         for wave in network.order:
             up, held = pipes.up[wave], fixed[wave]
             invert, crown = limits[0, up], np.where(brief.buried[wave], limits[1, up] - size[wave], np.inf)
@@ -111,6 +120,8 @@ class _Reach:
             own &= ~held | (top + size[wave] <= roof.level[roof.first[wave]] + 1e-6)
             self.end[wave] = np.where(own, highest[wave], top) - fall[wave]
             self.cause[wave] = np.where(own, self.own[wave], self.above[wave])
+            narrow = np.where(own | held, -1, narrows[(crown < invert) * 1, up])
+            self.narrow[wave] = np.where(self._cost[wave] > self._cost[narrow], wave, narrow)
 
             wave = wave[~brief.pumps[pipes.dn[wave]]]
             dn, given = pipes.dn[wave], ~np.isnan(brief.end[wave]) | brief.pressed[wave]
@@ -118,10 +129,18 @@ class _Reach:
             cause = np.where(given, self.fixed_at(dn), self.cause[wave])
             crown = np.where(brief.buried[wave], end + size[wave] - laying.step[wave], np.inf)
             order = np.argsort(self.rank[wave])  # in a tie the last one counts
-            for limit, why, level in zip(limits, causes, (end - brief.drop[wave], crown)):
+            for limit, why, narrowest, level in zip(limits, causes, narrows, (end - brief.drop[wave], crown)):
                 np.minimum.at(limit, dn, level)
                 binds = order[(level <= limit[dn] + 1e-9)[order]]
                 why[dn[binds]] = cause[binds]
+                narrowest[dn[binds]] = np.where(given, -1, self.narrow[wave])[binds]
+
+    def blame(self, cause: int, narrow: int, miss: float) -> str:
+        """A kept size, where the fall that it costs is at least half of the miss, or else the cause."""
+        if self._cost[narrow] >= miss / 2:
+            name, slope = self._network.pipes.id[narrow], self._slope[narrow]
+            return f"the kept size of pipe {name}, which needs a slope of {slope:.2%} to carry its flow,"
+        return f"{self.name(cause)} and the least slopes from there"
 
     def steep(self, pipe: Array) -> Array:
         return pipe + self._count
