@@ -183,6 +183,8 @@ def test_station_holds_for_one_run_and_keeps_the_others(designed, pumped, tmp_pa
     curves = pumped.path.with_name("curves.csv")
     first = stormgis.pump(designed.path, curves=curves, station="P1", output=tmp_path / "first.gpkg")
     assert first.manholes.set_index("id").q_pump.dropna().index.tolist() == ["P1"]
+    stormgis.report(first.path, output=tmp_path / "report.html")
+    assert "to check pumps and force mains" in (tmp_path / "report.html").read_text("utf-8")
     assert_alike(stormgis.pump(first.path), pumped)
     second = stormgis.pump(first.path, station="P2", output=tmp_path / "second.gpkg")
     assert_alike(second, pumped)

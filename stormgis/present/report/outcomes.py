@@ -19,8 +19,9 @@ def studies_not_run(facts: Facts) -> list[Study]:
     nodes, rains = facts.layers["manholes"], facts.settings.system in ("storm", "combined")
     has_inlets = rains and bool((nodes.kind == "inlet").any())
     is_lift = layer(facts, "manholes")["flags"].str.contains("lift_station").to_numpy(bool)  # it has no force main
-    bears = {STREETS: has_inlets, LARGE_STORM: has_inlets, PUMPS: bool(((nodes.kind == "pump") & ~is_lift).any())}
-    return [study for study, applies in bears.items() if applies and study.fields["manholes"][0] not in nodes]
+    was_tried = nodes.reindex(columns=["static_max"]).static_max.notna() | (nodes.status == "no_data")
+    of_streets = [study for study in (STREETS, LARGE_STORM) if has_inlets and study.fields["manholes"][0] not in nodes]
+    return [*of_streets, PUMPS] if ((nodes.kind == "pump") & ~is_lift & ~was_tried).any() else of_streets
 
 
 def _listing(facts: Facts, field: str) -> pd.DataFrame:
