@@ -20,7 +20,8 @@ _PARTS = {"mains": "pipes", "stations": "manholes"}  # a study may name these pa
 
 def keep_findings_of_data(job: Run, earlier: Earlier, pipes: Table, nodes: Table) -> None:
     """Keep what was found as the network was first read, which the repaired network cannot show again."""
-    held, typed = set(job.carried.held.get("typed") or ()), []
+    stored, typed = job.carried.held.get("typed"), []
+    held = set(map(str, stored)) if isinstance(stored, list) else set()
     piped = mask_of(np.r_[pipes.up, pipes.dn], len(nodes)) if "up" in pipes.columns else True
     of_lost_inputs = [code for role in job.lost for code in OF_INPUT.get(role, ())]
     codes = list(dict.fromkeys([*(OF_CATCHMENTS if job.catchments_kept else ()), *of_lost_inputs]))
