@@ -167,7 +167,7 @@ def test_every_standard_designs_a_town_that_analyze_then_confirms(standard, unit
 @given(
     seed=st.integers(0, 99),
     fall=st.sampled_from([0.0, 0.01, 0.05]),
-    rain=st.sampled_from([1e-3, 1, 300, 900, 2300]),
+    rain=st.sampled_from([1e-3, 1, 300, 900, 2500]),
     loss_method=st.sampled_from(LOSS_METHODS),
     profile_method=st.sampled_from(["gvf", "hec22", "full_flow"]),
 )
@@ -176,6 +176,9 @@ def test_no_loss_is_negative_or_blows_up(seed, fall, rain, loss_method, profile_
     methods = {"loss_method": loss_method, "profile_method": profile_method, "profiles": False}
     result = stormgis.analyze(pipes=built.pipes, manholes=built.manholes, idf_formula=[rain, 9, 0.78], **methods)
     pipes, nodes = result.pipes, result.manholes.set_index("id").drop("OUT")
+    withheld = nodes["flags"].fillna("").str.contains("audit_level")
+    assert rain == 2500 or not withheld.any()
+    pipes, nodes = pipes[pipes.from_id.isin(nodes.index[~withheld])], nodes[~withheld]
     assert nodes.loss.between(0, 0.031 if rain < 0.01 else np.inf).all()
     assert {json.loads(terms)["method"] for terms in nodes.terms} == {loss_method}
     assert (pipes.egl_up >= pipes.egl_dn - 1e-6).all()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import processing
 import qgis.utils
-from dock import INVERT_DN, INVERT_UP, SIZE, open_dock, rows, select, type_in
+from dock import SIZE, open_dock, rows, select, type_in
 from first_run import choose, told
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, QUrl
@@ -106,8 +106,7 @@ def test_the_tutorial(town):
     dock, root = open_dock(), QgsProject.instance().layerTreeRoot()
     iface.mainWindow().resizeDocks([dock], [340], Qt.Orientation.Vertical)
     select(pipes, "P1")
-    for column, entry in ((SIZE, "900"), (INVERT_UP, ""), (INVERT_DN, "")):
-        type_in(dock, "P2", column, entry)
+    type_in(dock, "P2", SIZE, "900")
     dock.view.run.click()
     wait_for(lambda: dock.again is None)
     assert named("Pipes (design)") is not pipes
@@ -132,7 +131,7 @@ def test_the_tutorial(town):
     picture("tutorial_storm")
 
     report = Path("report.html").resolve()
-    assert "\nNo check fails.\n" in submit("report", "design", PROJECT="Demo town", OUTPUT=str(report))
+    assert "\nNo check fails. Outside this result" in submit("report", "design", PROJECT="Demo town", OUTPUT=str(report))
     if importlib.util.find_spec("PyQt5") and importlib.util.find_spec("PyQt5.QtWebKitWidgets"):  # not in later QGIS
         view = importlib.import_module("PyQt5.QtWebKitWidgets").QWebView()
         view.setHtml(report.read_text("utf-8"), QUrl.fromLocalFile(str(report)))
