@@ -48,7 +48,7 @@ def pipe_classes(column: Columns, flow: str, widths: tuple[float, float] = (0.25
         ("warning", WARNING, pipe(ORANGE, 2, "dash")),
         ("fail", "Fails", pipe(VERMILION, 3, barred=True)),
         ("no_data", "No data", pipe(GREY, 1, "dot")),
-        ("", "Not checked", pipe(SLATE, 1)),
+        ("", "No status yet", pipe(SLATE, 1)),
     ]
 
 

@@ -118,9 +118,9 @@ def test_qgis_loads_every_style_and_evaluates_every_expression(in_qgis):
 @pytest.mark.parametrize(
     ("layer", "renderer", "drawn"),
     [
-        ("pipes", "categorizedSymbol", [["Fails"], ["Not checked"]]),
+        ("pipes", "categorizedSymbol", [["Fails"], ["No status yet"]]),
         ("manholes", "RuleRenderer", [["Inlet", "Warning or unchecked"], ["Manhole"]]),
-        ("mains", "RuleRenderer", [["Fails", "Pump"], ["Not checked"]]),
+        ("mains", "RuleRenderer", [["Fails", "Pump"], ["No status yet"]]),
         ("nodes", "RuleRenderer", [["Under 150 kPa", "Hydrant", "Closed", "Fails"], ["No pressure known"]]),
         ("grade_lines", "categorizedSymbol", [["Grade line, peak hour"], []]),
         ("issues", "categorizedSymbol", [["Error"], ["Note"]]),

@@ -131,7 +131,7 @@ def test_the_tutorial(town):
     picture("tutorial_storm")
 
     report = Path("report.html").resolve()
-    assert "\nNo check fails. Outside this result" in submit("report", "design", PROJECT="Demo town", OUTPUT=str(report))
+    assert "\nNo check fails. Outside" in submit("report", "design", PROJECT="Demo town", OUTPUT=str(report))
     if importlib.util.find_spec("PyQt5") and importlib.util.find_spec("PyQt5.QtWebKitWidgets"):  # not in later QGIS
         view = importlib.import_module("PyQt5.QtWebKitWidgets").QWebView()
         view.setHtml(report.read_text("utf-8"), QUrl.fromLocalFile(str(report)))
