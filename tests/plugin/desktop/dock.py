@@ -219,7 +219,8 @@ def test_a_result_from_a_file_and_unloading(town):
     assert pipes.commitChanges()
     settle()
     assert dock.view.model.section.is_stale and "straight" not in dock.view.notes.text()
-    assert all(node["rim"] > node.floor for node in dock.view.model.section.nodes)
+    *buried, outfall = dock.view.model.section.nodes
+    assert all(node["rim"] > node.floor for node in buried) and abs(outfall["rim"] - outfall.floor) < 0.001  # daylights
 
     pipes.setSubsetString("diameter > 300")
     dock.view.run.click()
