@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, greatest, total
+from ..arrays import Array, greatest, least, mask_of, total
 from ..hydraulics.friction import GRAVITY
 from ..network.graph import pieces
 from ..network.model import Network, waves
@@ -136,10 +136,8 @@ def absurd_water(network: Network, settings: Settings) -> tuple[Array, Array]:
     """
     nodes, pipes = network.nodes, network.pipes
     pressed = network.pumped | network.siphon
-    by_gravity = np.zeros(len(nodes), bool)
-    by_gravity[pipes.up[~pressed]] = by_gravity[pipes.dn[~pressed]] = True
-    floor = np.full(len(nodes), np.nan)
-    np.fmin.at(floor, np.r_[pipes.up, pipes.dn], np.r_[pipes.invert_up, pipes.invert_dn])
+    by_gravity = mask_of(np.r_[pipes.up[~pressed], pipes.dn[~pressed]], len(nodes))
+    floor = least(np.r_[pipes.up, pipes.dn], np.r_[pipes.invert_up, pipes.invert_dn], len(nodes))
     rim = np.fmax(np.where(np.isnan(nodes.rim), floor + settings.max_depth, nodes.rim), floor)
     too_high = by_gravity & ~network.is_outfall & (nodes.hgl > rim + HIGHEST_HEAD)
     too_low = by_gravity & ~network.is_outfall & ~network.is_pump & (nodes.hgl < floor - BELOW_FLOOR)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, mask_of
+from ..arrays import Array, least, mask_of
 from ..network.findings import Findings
 from ..network.model import Network
 from ..network.table import INVERTS, Table, known
@@ -77,8 +77,7 @@ class Replaced:
         findings.add("size_replaced", pipes, changed.pop("diameter"), old=self._old["diameter"], new=pipes.diameter)
         findings.add("invert_replaced", pipes, changed["invert_up"] | changed["invert_dn"], what=_named(changed))
 
-        floor = np.full(len(nodes), np.nan)
-        np.fmin.at(floor, np.r_[pipes.up, pipes.dn], np.r_[pipes.invert_up, pipes.invert_dn])
+        floor = least(np.r_[pipes.up, pipes.dn], np.r_[pipes.invert_up, pipes.invert_dn], len(nodes))
         moved = np.abs(floor - self._floor) > _SAME
         nodes.put("invert", floor, moved)
         findings.add("invert_replaced", nodes, moved, what="invert")

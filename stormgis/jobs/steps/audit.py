@@ -38,9 +38,8 @@ def audit_solution(job: SewerRun, solution: Solution, storms: Storms) -> None:
     network, findings = job.network, job.findings
     pipes, nodes = network.pipes, network.nodes
     faulty = np.zeros(len(nodes), bool)
-    for case, state in zip((storms.sizing, *storms.checks), (solution.sizing, *solution.checks)):
-        if state is solution.sizing and case is not storms.sizing:
-            continue
+    further = [(case, state) for case, state in zip(storms.checks, solution.checks) if state is not solution.sizing]
+    for case, state in [(storms.sizing, solution.sizing), *further]:
         audit = audit_flows(network, case, state, job.settings)
         findings.add("audit_balance", nodes, audit.unbalanced & ~faulty, enters=audit.enters, leaves=audit.leaves)
         findings.add("audit_flow", pipes, audit.overloaded & ~faulty[pipes.up], limit=audit.load_above)
